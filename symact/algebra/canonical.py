@@ -1,0 +1,60 @@
+"""One spelling for powers, exponentials and logarithms, so that equal atoms look equal."""
+
+from collections.abc import Callable
+
+import sympy as sp
+from sympy import Expr, S
+
+from symact.algebra.rational import factors, lowest_terms
+
+Positive = Callable[[Expr], bool]
+_TRIAL_DIVISORS = 10_000
+
+
+def plain(expr: Expr) -> Expr:
+    """A canonical form for the argument of a function."""
+    if expr.is_Atom:
+        return expr
+    if any(p.exp.is_negative and p.base.is_Add for p in expr.atoms(sp.Pow)):
+        above, below = lowest_terms(expr).as_numer_denom()
+        return sp.Add(*(term / below for term in sp.Add.make_args(sp.expand_mul(above))))
+    return sp.expand(expr, power_exp=False, power_base=False, log=False, basic=False)
+
+
+def logarithm(argument: Expr, positive: Positive) -> Expr:
+    """log(argument), spread over those factors that are known to be positive."""
+    if argument.is_Rational and argument > 0:
+        primes = sp.factorrat(argument, limit=_TRIAL_DIVISORS)
+        return sp.Add(*(power * sp.log(prime) for prime, power in primes.items()))
+    if isinstance(argument, sp.exp):
+        return argument.args[0]
+    if argument.is_Atom:
+        return sp.log(argument)
+    rest, found = factors(argument)
+    parts = []
+    for factor, power in found:
+        base, exponent = factor.as_base_exp()
+        if base is S.Exp1:
+            parts.append(power * exponent)
+        elif exponent != 1 and positive(base):
+            parts.append(power * exponent * logarithm(base, positive))
+        elif positive(factor):
+            parts.append(power * sp.log(factor))
+        elif positive(-factor):
+            parts.append(power * sp.log(-factor))
+            rest *= S.NegativeOne**power
+        else:
+            rest *= factor**power
+    return sp.Add(*parts, logarithm(rest, positive) if rest.is_Rational else sp.log(rest))
+
+
+def raised(base: Expr, exponent: Expr, positive: Positive) -> Expr:
+    """base**exponent, through exp and log where the base is known to be positive."""
+    if exponent.is_Integer or base is S.Zero:
+        return base**exponent
+    if not base.is_Atom:
+        base = lowest_terms(base)
+    if not positive(base):
+        whole = sp.floor(exponent.as_coeff_Add()[0])
+        return base**whole * sp.Pow(base, plain(exponent - whole))
+    return sp.exp(plain(exponent * logarithm(base, positive)))

@@ -1,0 +1,1 @@
+"""Evaluating plain expressions, sums and integrals, with a running bound on the error."""

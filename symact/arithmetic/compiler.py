@@ -1,0 +1,306 @@
+"""Turning an expression into a function of its symbols. No code is generated or executed."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from functools import reduce
+from typing import Any
+
+import sympy as sp
+from sympy import Basic, Expr, S
+from sympy.core.relational import Relational
+
+from symact.algebra.kinks import KINKS, STEPS, questions, slope_and_offset
+from symact.algebra.totals import Series, Total, rebuilt
+from symact.arithmetic.kinds import Arithmetic, Number
+from symact.arithmetic.quadrature import Cuts, Quadrature
+from symact.arithmetic.roots import sign_changes
+from symact.arithmetic.summation import summed
+from symact.errors import DomainError, PastLastAge, UnsupportedError
+
+Values = dict[Expr, Number]
+Program = Callable[[Values, Arithmetic], Number]
+CutFinder = Callable[[Values, Arithmetic, Cuts], None]
+
+_MPMATH_NAMES = {
+    sp.erf: "erf", sp.erfc: "erfc", sp.gamma: "gamma", sp.LambertW: "lambertw", sp.Ei: "ei",
+    sp.sin: "sin", sp.cos: "cos", sp.tan: "tan", sp.atan: "atan", sp.sinh: "sinh", sp.cosh: "cosh",
+    sp.tanh: "tanh", sp.factorial: "factorial", sp.binomial: "binomial", sp.erfi: "erfi",
+}  # fmt: skip
+_HYPERGEOMETRIC = {(1, 1): "hyp1f1", (2, 1): "hyp2f1"}
+_HOLDS_AT = {"<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1), "==": (0,), "!=": (-1, 1)}
+_SCAN = [Fraction(1, 2**j) for j in range(30, 2, -2)] + [Fraction(j, 4) for j in range(1, 600)]
+_SCAN += [150 * Fraction(5, 4) ** j for j in range(40)]
+
+
+class ScaledGamma(sp.Function):
+    """exp(z) * z**-a * uppergamma(a, z), which neither overflows nor underflows."""
+
+
+def with_scaled_gamma(expr: Basic) -> Basic:
+    """Rewrite incomplete gamma functions so that their exponentials cancel exactly."""
+    if not expr.has(sp.uppergamma, sp.expint):
+        return expr
+    if isinstance(expr, sp.uppergamma):
+        order, z = expr.args
+        return sp.exp(-z) * z**order * ScaledGamma(order, z)
+    if isinstance(expr, sp.expint):
+        return sp.exp(-expr.args[1]) * ScaledGamma(1 - expr.args[0], expr.args[1])
+    return _merged_powers(rebuilt(expr, with_scaled_gamma))
+
+
+def _merged_powers(expr: Expr) -> Expr:
+    if not expr.is_Mul:
+        return expr
+    exponents: dict[Expr, Expr] = {}
+    for factor in expr.args:
+        base, exponent = factor.as_base_exp()
+        exponents[base] = exponents.get(base, 0) + exponent
+    merged = sp.Mul(*(base ** sp.expand_mul(exponent) for base, exponent in exponents.items()))
+    for factor in sp.Mul.make_args(merged):
+        if factor.is_Add and factor.has(ScaledGamma) and (merged / factor).has(sp.exp):
+            return sp.Add(*(_merged_powers(term * (merged / factor)) for term in factor.args))
+    return merged
+
+
+class Compiler:
+    """Compiles plain mathematics. A subclass adds its own kinds of node through `other`."""
+
+    def compile(self, expr: Basic) -> Program:
+        if expr.is_Symbol:
+            return lambda values, arithmetic: values[expr]
+        if expr.is_Rational:
+            number = int(expr) if expr.is_Integer else Fraction(int(expr.p), int(expr.q))
+            return lambda values, arithmetic: arithmetic.number(number)
+        program = self._compound(expr)
+        return _remembered(program) if expr.is_number else program
+
+    def other(self, expr: Basic) -> Program:
+        raise UnsupportedError(f"{type(expr).__name__} cannot be evaluated; write it another way")
+
+    def weight(self, factor: Expr) -> int:
+        """Factors are evaluated in this order. Those above 0 are skipped after a zero."""
+        return 0
+
+    def cut_finders(self, body: Expr, variable: Expr) -> Iterator[CutFinder]:
+        if body.has(*KINKS):
+            for expr in dict.fromkeys(question for question, _ in questions(body)):
+                yield from self.zero_finder(expr, body, variable)
+        for step in body.atoms(*STEPS):
+            if variable in step.free_symbols:
+                yield from self.lattice_finder(step.args[0], body, variable)
+
+    def zero_finder(self, expr: Expr, body: Expr, variable: Expr) -> Iterator[CutFinder]:
+        """Cuts where `expr` changes sign."""
+        if variable not in expr.free_symbols or expr.has(S.Infinity):
+            return
+        if not expr.free_symbols <= body.free_symbols:
+            # The kink belongs to an inner total, which is smooth except where it meets an end.
+            for inner in body.atoms(Total):
+                if inner.variable in expr.free_symbols:
+                    yield from self._at_each_index(expr, inner, body, variable)
+                    for end in (inner.low, inner.high):
+                        at_end = expr.xreplace({inner.variable: end})
+                        yield from self.zero_finder(at_end, body, variable)
+            return
+        if expr.has(sp.Min, sp.Max):
+            extreme = next(iter(sp.ordered(expr.atoms(sp.Min, sp.Max))))
+            for arg in extreme.args:
+                yield from self.zero_finder(expr.xreplace({extreme: arg}), body, variable)
+            return
+        line = slope_and_offset(expr, variable)
+        slope, offset = map(self.compile, line or (S.Zero, expr))
+
+        def find(values: Values, arithmetic: Arithmetic, cuts: Cuts) -> None:
+            if line is None:
+                grid = [arithmetic.number(point) for point in _SCAN]
+                function = of_variable(offset, variable, values, arithmetic)
+                cuts.points += sign_changes(function, grid, arithmetic)
+            elif (rate := slope(values, arithmetic)) != 0:
+                cuts.points.append(-arithmetic.divide(offset(values, arithmetic), rate))
+
+        yield find
+
+    def lattice_finder(self, clock: Expr, body: Expr, variable: Expr) -> Iterator[CutFinder]:
+        """Cuts where `clock` passes a whole number."""
+        if not clock.free_symbols <= body.free_symbols:
+            for inner in body.atoms(Total):
+                if inner.variable in clock.free_symbols:
+                    yield from self._at_each_index(clock, inner, body, variable)
+                    for end in {inner.low, inner.high} - {S.Infinity}:
+                        at_end = clock.xreplace({inner.variable: end})
+                        yield from self.lattice_finder(at_end, body, variable)
+            return
+        if clock.has(sp.Min, sp.Max):
+            extreme = next(iter(sp.ordered(clock.atoms(sp.Min, sp.Max))))
+            for arg in extreme.args:
+                yield from self.lattice_finder(clock.xreplace({extreme: arg}), body, variable)
+            return
+        # A rounding inside the clock has a lattice of its own, and is constant between its cuts.
+        clock = clock.xreplace({s: 0 for s in clock.atoms(*STEPS) if variable in s.free_symbols})
+        if variable not in clock.free_symbols:
+            return
+        line = slope_and_offset(clock, variable)
+        if line is None:
+            if variable.is_integer:
+                yield lambda values, arithmetic, cuts: cuts.lattices.append((0, 1))
+                return
+            raise UnsupportedError("an age or a floor inside an integral must be linear in time")
+        slope, offset = map(self.compile, line)
+
+        def find(values: Values, arithmetic: Arithmetic, cuts: Cuts) -> None:
+            rate = slope(values, arithmetic)
+            if rate != 0:
+                origin = -arithmetic.divide(offset(values, arithmetic), rate)
+                cuts.lattices.append((origin, arithmetic.divide(arithmetic.sign(rate), rate)))
+
+        yield find
+
+    def _at_each_index(self, expr: Expr, inner: Total, body: Expr, variable: Expr) -> Iterator[CutFinder]:
+        """Each term of an inner sum has a kink of its own."""
+        line = slope_and_offset(expr, inner.variable) if isinstance(inner, Series) else None
+        if line and line[0] != 0:
+            yield from self.lattice_finder(line[1] / line[0], body, variable)
+
+    def _compound(self, expr: Basic) -> Program:
+        if expr.is_Add:
+            first, *rest = map(self.compile, expr.args)
+            return lambda v, a: sum([part(v, a) for part in rest], first(v, a))
+        if expr.is_Mul:
+            return self._product(expr)
+        if expr.is_Pow:
+            base, exponent = self.compile(expr.base), self.compile(expr.exp)
+            return lambda v, a: a.power(base(v, a), exponent(v, a))
+        if isinstance(expr, Total):
+            return self._total(expr)
+        if isinstance(expr, sp.Piecewise):
+            return self._piecewise(expr)
+        if isinstance(expr, (Relational, sp.And, sp.Or, sp.Not, sp.ITE)) or expr in (S.true, S.false):
+            return self._condition(expr)
+        if isinstance(expr, sp.hyper) and (len(expr.ap), len(expr.bq)) in _HYPERGEOMETRIC:
+            name = _HYPERGEOMETRIC[len(expr.ap), len(expr.bq)]
+            return self._special(name, (*expr.ap, *expr.bq, expr.argument))
+        if isinstance(expr, (sp.uppergamma, sp.expint)):
+            return self.compile(with_scaled_gamma(expr))
+        if expr.func in _MPMATH_NAMES:
+            return self._special(_MPMATH_NAMES[expr.func], expr.args)
+        if expr in (S.Exp1, S.Pi):
+            return self._special("e" if expr is S.Exp1 else "pi", ())
+        if expr in (S.Infinity, S.NegativeInfinity, S.ComplexInfinity, S.NaN, S.ImaginaryUnit):
+            raise DomainError("the value is not a finite real number; look for a division by zero")
+        if expr.func in _FUNCTIONS:
+            function, parts = _FUNCTIONS[expr.func], [self.compile(arg) for arg in expr.args]
+            return lambda v, a: function(a, *[part(v, a) for part in parts])
+        return self.other(expr)
+
+    def _special(self, name: str, args: tuple[Expr, ...]) -> Program:
+        parts = [self.compile(arg) for arg in args]
+        return lambda v, a: a.special(name, [part(v, a) for part in parts])
+
+    def _product(self, expr: Expr) -> Program:
+        growth = [factor for factor in expr.args if isinstance(factor, sp.exp)]
+        factors = [factor for factor in expr.args if len(growth) < 2 or factor not in growth]
+        if len(growth) > 1:
+            factors.append(sp.exp(sp.Add(*(factor.args[0] for factor in growth))))
+        ordered = sorted(factors, key=self.weight)
+        parts = [(self.compile(factor), self.weight(factor) > 0) for factor in ordered]
+
+        def product(values: Values, arithmetic: Arithmetic) -> Number:
+            result, failure = 1, None
+            for part, skippable in parts:
+                if skippable and arithmetic.vanishes(result):
+                    break
+                try:
+                    result = part(values, arithmetic) * result
+                except PastLastAge as error:
+                    if not skippable:
+                        raise
+                    failure = error
+            if failure and not arithmetic.vanishes(result):
+                raise failure
+            return result
+
+        return product
+
+    def _condition(self, expr: Basic) -> Program:
+        if isinstance(expr, Relational):
+            gap, wanted = self.compile(expr.lhs - expr.rhs), _HOLDS_AT[expr.rel_op]
+            return lambda v, a: a.sign(gap(v, a)) in wanted
+        if isinstance(expr, (sp.Not, sp.ITE)):
+            return self._condition(expr.to_nnf())
+        parts = [self._condition(arg) for arg in expr.args]
+        combine = all if isinstance(expr, sp.And) or expr is S.true else any
+        return lambda v, a: combine(part(v, a) for part in parts)
+
+    def _piecewise(self, expr: Expr) -> Program:
+        branches = [(self._condition(when), self.compile(value)) for value, when in expr.args]
+
+        def choose(values: Values, arithmetic: Arithmetic) -> Number:
+            for applies, value in branches:
+                if applies(values, arithmetic):
+                    return value(values, arithmetic)
+            raise DomainError("no branch of a Piecewise applies; end it with (value, True)")
+
+        return choose
+
+    def _total(self, total: Total) -> Program:
+        variable = total.variable
+        if total.low.is_infinite or total.high is S.NegativeInfinity:
+            raise UnsupportedError("only the upper limit can be infinite; change the variable")
+        body, low = self.compile(total.body), self.compile(total.low)
+        high = None if total.high is S.Infinity else self.compile(total.high)
+        finders = list(self.cut_finders(total.body, variable))
+
+        def add_up(values: Values, arithmetic: Arithmetic) -> Number:
+            start = low(values, arithmetic)
+            end = None if high is None else high(values, arithmetic)
+            cuts = Cuts()
+            if end is None or not isinstance(total, Series):
+                for find in finders:
+                    find(values, arithmetic, cuts)
+            function = of_variable(body, variable, values, arithmetic)
+            if not isinstance(total, Series):
+                return Quadrature(function, cuts, arithmetic).over(start, end)
+            stop = None if end is None else round(float(end))
+            return summed(function, round(float(start)), stop, cuts, arithmetic)
+
+        return add_up
+
+
+def of_variable(
+    program: Program, variable: Expr, values: Values, arithmetic: Arithmetic
+) -> Callable[[Number], Number]:
+    scope = dict(values)
+
+    def function(point: Number) -> Number:
+        scope[variable] = point
+        return program(scope, arithmetic)
+
+    return function
+
+
+def _remembered(program: Program) -> Program:
+    """Keep a constant's value at the precision last used."""
+    latest: tuple[Any, Number] = (None, None)
+
+    def constant(values: Values, arithmetic: Arithmetic) -> Number:
+        nonlocal latest
+        known = latest
+        if known[0] != (key := (arithmetic.precision, arithmetic.exact)):
+            known = latest = (key, program(values, arithmetic))
+        return known[1]
+
+    return constant
+
+
+_FUNCTIONS: dict[Any, Callable[..., Number]] = {
+    sp.exp: lambda a, value: a.exp(value),
+    sp.log: lambda a, value: a.log(value),
+    sp.floor: lambda a, value: a.floor(value),
+    sp.ceiling: lambda a, value: -a.floor(-value),
+    sp.Min: lambda a, *values: reduce(a.least, values),
+    sp.Max: lambda a, *values: -reduce(a.least, [-value for value in values]),
+    sp.Abs: lambda a, value: -a.least(value, -value),
+    ScaledGamma: lambda a, order, z: a.scaled_gamma(order, z),
+}

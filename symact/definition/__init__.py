@@ -1,0 +1,1 @@
+"""What each symbol means: one definition, from which every verb works."""

@@ -1,0 +1,92 @@
+"""The one table of definitions, and the domain on which each symbol has a meaning."""
+
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from sympy import Basic, Expr, S
+
+from symact.algebra.totals import rebuilt
+from symact.definition import benefits, contracts, means, probabilities
+from symact.definition.columns import COLUMNS, define_expectation
+from symact.definition.interest import define_nominal
+from symact.symbols import quantities as kinds
+from symact.symbols.base import ABSENT, Actuarial
+from symact.symbols.statuses import Status, Term, lives, term_lengths
+
+_DEFINITIONS: dict[type, tuple[Callable[[Any], Expr | None], str]] = {
+    kinds.Survival: (probabilities.define_survival, "independent lives"),
+    kinds.Density: (probabilities.define_density, "independent lives"),
+    kinds.Force: (probabilities.define_force, "independent lives"),
+    kinds.Failure: (probabilities.define_failure, "the chance of failure"),
+    kinds.Expectation: (define_expectation, "definition"),
+    kinds.Accumulation: (benefits.define_accumulation, "an accumulation is a present value carried forward"),
+    kinds.Benefit: (benefits.value_at, "definition"),
+    kinds.Premium: (contracts.define_premium, "the equivalence principle"),
+    kinds.PolicyValue: (contracts.define_policy_value, "future benefits less future premiums"),
+    kinds.Nominal: (define_nominal, "definition of the nominal rate"),
+    kinds.Mean: (means.define_mean, "definition of the mean"),
+    kinds.Variance: (means.define_variance, "the variance is the second moment less the squared mean"),
+    kinds.Distribution: (means.define_distribution, "a probability is the mean of an indicator"),
+    **{kind: (function, "definition") for kind, function in COLUMNS.items()},
+}
+
+
+def _entry(symbol: Basic) -> tuple[Callable[[Any], Expr | None], str] | None:
+    return next((_DEFINITIONS[k] for k in type(symbol).__mro__ if k in _DEFINITIONS), None)
+
+
+@lru_cache(maxsize=4096)
+def define(symbol: Basic) -> Expr | None:
+    """One step towards the primitives, which are p, mu and lx of one life, and the quantiles."""
+    entry = _entry(symbol)
+    return entry[0](symbol) if entry else None
+
+
+def reason_for(symbol: Basic) -> str:
+    entry = _entry(symbol)
+    return entry[1] if entry else ""
+
+
+def unfolded(expr: Basic, keep: Callable[[Basic], bool] = lambda node: False) -> Basic:
+    """Apply definitions until only primitives, and the nodes to keep, are left."""
+    if not expr.has(Actuarial):
+        return expr
+    if isinstance(expr, Actuarial) and not keep(expr):
+        definition = define(expr)
+        if definition is not None:
+            return unfolded(definition, keep)
+        if isinstance(expr, kinds.Statistic):
+            return expr
+    return rebuilt(expr, lambda arg: unfolded(arg, keep))
+
+
+class Requirement(NamedTuple):
+    """`amount` must not be negative."""
+
+    amount: Expr
+    complaint: str
+
+
+def requirements(symbol: Any) -> Iterator[Requirement]:
+    """What the slots of one symbol must satisfy, apart from what SymPy already knows."""
+    return (need for need in _requirements(symbol) if not need.amount.is_extended_nonnegative)
+
+
+def _requirements(symbol: Any) -> Iterator[Requirement]:
+    slots = dict(zip(symbol.slots, symbol.args, strict=True))
+    any_term = isinstance(symbol, kinds.Benefit) and isinstance(symbol.status, Term)
+    for status in (arg for arg in symbol.args if isinstance(arg, Status)):
+        for life in lives(status):
+            for part in (life.entry, life.duration if life.is_select else S.Zero):
+                yield Requirement(part, "an age is negative; give 0 or more")
+        for length in () if any_term else term_lengths(status):
+            yield Requirement(length, "a term is negative; give 0 or more")
+    for name in ("time", "defer", "h"):
+        if slots.get(name, ABSENT) is not ABSENT:
+            yield Requirement(slots[name], "a duration is negative; give 0 or more")
+    if isinstance(symbol, kinds.PolicyValue):
+        for benefit in contracts.benefits_of(symbol):
+            for term in benefit.term_limits:
+                complaint = "the duration t is past the end of the policy; lower it"
+                yield Requirement(benefit.defer + term - symbol.time, complaint)

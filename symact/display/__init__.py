@@ -1,0 +1,1 @@
+"""Results as text, LaTeX, JSON, tables and plots."""

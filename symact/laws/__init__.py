@@ -1,0 +1,1 @@
+"""Survival laws: formulas, yearly rates and life tables."""

@@ -1,0 +1,133 @@
+"""What every survival law offers."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+from sympy import Basic, Expr, S, Symbol
+
+from symact.symbols.statuses import Life
+
+AGE = sp.Dummy("x", nonnegative=True)
+"""The attained age, in the formulas that a law holds."""
+SELECTED = sp.Dummy("x0", nonnegative=True)
+"""The age at selection, in the formulas of a select law."""
+RADIX = sp.Integer(100_000)
+
+
+class Law:
+    """A survival law. It is immutable, and equal to any law with the same content.
+
+    >>> law = Law.from_survival(1 - (x/100)**2, x)
+    >>> value(ering(0), law, digits=6)
+    66.6667
+    """
+
+    omega: Expr = S.Infinity
+    """The age that nobody reaches."""
+    _conditions: tuple[Basic, ...] = ()
+    _parameters: dict[str, Expr]
+    _has_selection = False
+
+    @staticmethod
+    def from_force(force: Any, age: Symbol, *, omega: Any = None) -> Law:
+        """The law with μ = `force` at `age`. A pole of the force is taken as ω."""
+        from symact.laws.custom import from_force
+
+        return from_force(force, age, omega)
+
+    @staticmethod
+    def from_survival(survival: Any, age: Symbol, *, omega: Any = None) -> Law:
+        """The law with l proportional to `survival` at `age`. Its first zero is taken as ω."""
+        from symact.laws.custom import from_survival
+
+        return from_survival(survival, age, omega)
+
+    def with_selection(self, factor: Any, duration: Symbol, *, period: Any) -> Law:
+        """The select law with force `factor` × μ for `period` years after selection.
+
+        >>> law = Exponential(0.04).with_selection(t/2, t, period=2)
+        >>> value(mu(select(60, 1)), law, digits=3)
+        0.0200
+        """
+        from symact.laws.custom import with_selection
+
+        return with_selection(self, factor, duration, period)
+
+    def assuming(self, assume: str) -> Law:
+        """This law at whole ages, with "udd", "constant-force" or "balducci" between them.
+
+        >>> law = DeMoivre(100).assuming("balducci")
+        >>> value(q(98, t=0.5), law, digits=4)
+        0.3333
+        """
+        from symact.laws.yearly import assumption_name, interpolated
+
+        return interpolated(self, assumption_name(assume))
+
+    def __getattr__(self, name: str) -> Expr:
+        try:
+            return self.__dict__["_parameters"][name]
+        except KeyError:
+            raise AttributeError(f"{type(self).__name__} has no attribute {name!r}") from None
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (isinstance(other, Law) and self.identity == other.identity)
+
+    def __hash__(self) -> int:
+        return hash(self.identity)
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    @cached_property
+    def identity(self) -> str:
+        return repr((str(self), [sp.srepr(part) for part in self._content()]))
+
+    @cached_property
+    def free_symbols(self) -> frozenset[Symbol]:
+        found = set().union(*(part.free_symbols for part in self._content()))
+        return frozenset(found - {AGE, SELECTED})
+
+    def with_values(self, values: dict[str, Expr]) -> Law:
+        """The law with some of its symbols, given by name, replaced."""
+        changes = {s: values[s.name] for s in self.free_symbols if s.name in values}
+        return self._replaced(changes) if changes else self
+
+    def _content(self) -> tuple[Basic, ...]:
+        raise NotImplementedError
+
+    def _replaced(self, changes: dict[Symbol, Expr]) -> Law:
+        raise NotImplementedError
+
+    def _survival(self, life: Life, time: Expr) -> Expr | None:
+        """ₜpₓ as a formula, or None where the law has none."""
+        raise NotImplementedError
+
+    def _force(self, life: Life) -> Expr | None:
+        raise NotImplementedError
+
+    def _origin(self) -> tuple[Expr, Expr]:
+        """An age, and the value of l there."""
+        return S.Zero, RADIX
+
+    def _select_period(self, entry: Expr) -> Expr | None:
+        """The years for which a life selected at `entry` differs from an ultimate one."""
+        return S.Zero
+
+    def _dies_out(self) -> bool:
+        """True only if every life is known to end."""
+        return True
+
+
+def written(value: Expr) -> str:
+    """A parameter as it would be typed: 0.05, not 1/20."""
+    if not value.is_Rational or value.is_Integer:
+        return str(value)
+    for places in range(1, 40):
+        if 10**places % value.q == 0:
+            digits = str(abs(value.p) * 10**places // value.q).rjust(places + 1, "0")
+            return f"{'-' * bool(value < 0)}{digits[:-places]}.{digits[-places:]}"
+    return str(value)

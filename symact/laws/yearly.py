@@ -1,0 +1,130 @@
+"""Laws known at whole ages, with an assumption for the ages between."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import sympy as sp
+from sympy import Basic, Expr, Symbol
+
+from symact.errors import LawError
+from symact.laws.law import Law
+from symact.symbols.statuses import Life
+
+
+class Assumption(NamedTuple):
+    """Survival and force at the fraction f of a year whose rate is q.
+
+    The last argument supplies `log` and `power`, so one formula serves symbols and numbers.
+    """
+
+    words: str
+    survival: Callable[[Any, Any, Any], Any]
+    force: Callable[[Any, Any, Any], Any]
+
+
+class Symbolic:
+    log = staticmethod(sp.log)
+    power = staticmethod(sp.Pow)
+
+    @staticmethod
+    def divide(above: Expr, below: Expr) -> Expr:
+        return above / below
+
+
+ASSUMPTIONS = {
+    "udd": Assumption(
+        "uniform deaths",
+        lambda q, f, ops: 1 - f * q,
+        lambda q, f, ops: ops.divide(q, 1 - f * q),
+    ),
+    "constant-force": Assumption(
+        "constant force",
+        lambda q, f, ops: ops.power(1 - q, f),
+        lambda q, f, ops: -ops.log(1 - q),
+    ),
+    "balducci": Assumption(
+        "Balducci's assumption",
+        lambda q, f, ops: ops.divide(1 - q, 1 - (1 - f) * q),
+        lambda q, f, ops: ops.divide(q, 1 - (1 - f) * q),
+    ),
+}
+
+
+def assumption_name(text: Any) -> str:
+    name = str(text).strip().lower().replace("_", "-").replace(" ", "-")
+    if name not in ASSUMPTIONS:
+        raise LawError(f"the assumption {text!r:.40} is unknown; use {', '.join(ASSUMPTIONS)}")
+    return name
+
+
+class YearlyLaw(Law):
+    assume = "udd"
+    """The assumption for fractional ages."""
+
+    def _one_year(self, life: Life) -> Expr | None:
+        """pₓ at a whole age, or None where the law has no formula for it."""
+        raise NotImplementedError
+
+    def _survival(self, life: Life, time: Expr) -> Expr | None:
+        """ₜpₓ for a whole age and a whole time."""
+        if not time.is_Integer:
+            return None
+        chance = sp.S.One
+        for year in range(time):
+            factor = self._one_year(life.aged(sp.Integer(year)))
+            if factor is None:
+                return None
+            chance *= factor
+            if chance == 0:
+                break
+        return chance
+
+    def _force(self, life: Life) -> None:
+        return None
+
+
+class Interpolated(YearlyLaw):
+    """Another law at whole ages, and an assumption between them."""
+
+    def __init__(self, base: Law, assume: str) -> None:
+        self.base, self.assume = base, assume
+        self._parameters, self._conditions = base._parameters, base._conditions
+        self._has_selection = base._has_selection
+        self.omega = sp.ceiling(base.omega)
+
+    def __str__(self) -> str:
+        return f'{self.base}.assuming("{self.assume}")'
+
+    def _content(self) -> tuple[Basic, ...]:
+        return self.base._content()
+
+    def _replaced(self, changes: dict[Symbol, Expr]) -> Law:
+        return Interpolated(self.base._replaced(changes), self.assume)
+
+    def _one_year(self, life: Life) -> Expr | None:
+        return self.base._survival(life, sp.S.One)
+
+    def _survival(self, life: Life, time: Expr) -> Expr | None:
+        return self.base._survival(life, time)
+
+    def _origin(self) -> tuple[Expr, Expr]:
+        return self.base._origin()
+
+    def _select_period(self, entry: Expr) -> Expr | None:
+        period = self.base._select_period(entry)
+        return None if period is None else sp.ceiling(period)
+
+    def _dies_out(self) -> bool:
+        return self.base._dies_out()
+
+
+def interpolated(law: Law, assume: str) -> Law:
+    if isinstance(law, YearlyLaw) and law.assume == assume:
+        return law
+    return Interpolated(underlying(law), assume)
+
+
+def underlying(law: Law) -> Law:
+    return law.base if isinstance(law, Interpolated) else law

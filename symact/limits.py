@@ -1,0 +1,21 @@
+"""Limits on the size of a request. They lie well above real use."""
+
+from symact.errors import LimitError
+
+TEXT_LENGTH = 20_000
+NESTING = 50
+NUMBER_DIGITS = 1_000
+POWER_DIGITS = 4_000
+EXPONENT = 100_000
+DERIVATIVE_ORDER = 12
+DIGITS = 10_000
+LIVES = 200
+EXPANDED_LIVES = 8
+EXPANDED_TERMS = 20_000
+EVALUATIONS = 3_000_000
+FILE_BYTES = 50 * 1024 * 1024
+
+
+def require_at_most(amount: float, limit: int, what: str, fix: str = "make it smaller") -> None:
+    if amount > limit:
+        raise LimitError(f"{what} is past the limit of {limit:,}; {fix}")

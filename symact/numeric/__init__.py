@@ -1,0 +1,1 @@
+"""Numbers: to any precision, as intervals, and over arrays."""

@@ -1,0 +1,185 @@
+"""Quantiles and modes as numbers."""
+
+from fractions import Fraction
+from functools import cmp_to_key, lru_cache
+from itertools import count
+from math import inf
+from typing import Any
+
+import sympy as sp
+from sympy import Expr, S
+
+from symact.algebra.facts import Facts
+from symact.algebra.kinks import indicator
+from symact.algebra.totals import new_index, new_time
+from symact.arithmetic.compiler import Compiler, Program, Values, of_variable
+from symact.arithmetic.kinds import Arithmetic, Number
+from symact.arithmetic.quadrature import Function
+from symact.arithmetic.roots import root_between
+from symact.definition.means import at_time
+from symact.definition.probabilities import falling
+from symact.definition.quantiles import direction
+from symact.errors import DomainError, PrecisionError, UnsupportedError
+from symact.numeric.derivatives import derivative
+from symact.symbols import quantities as kinds
+from symact.symbols.statuses import term_lengths
+from symact.symbols.variables import RATES, delta
+
+_MOST_YEARS = 20_000
+_GRID = 400
+
+
+def distribution_program(symbol: Any, compiler: Compiler) -> Program:
+    variables = kinds.free_lifetimes(symbol.payoff)
+    if not variables:
+        return compiler.compile(symbol.payoff)
+    if len(variables) > 1:
+        raise UnsupportedError(f"{symbol.name} needs a function of one lifetime; use one T or one K")
+    distribution = _Distribution(symbol, variables[0], compiler)
+    return distribution.mode if isinstance(symbol, kinds.Mode) else distribution.quantile
+
+
+@lru_cache(maxsize=256)
+def _direction(payoff: Expr, lifetime: Expr, interest: int) -> int | None:
+    facts = Facts().bounded((interest * delta, interest != 0))
+    if interest == 0:
+        payoff = payoff.subs(delta, 0).xreplace(dict(zip(RATES, (0, 1, 0, 0), strict=True)))
+    slope = direction(S(payoff), lifetime, facts)
+    return None if slope is None else slope.side or 1
+
+
+class _Distribution:
+    def __init__(self, symbol: Any, lifetime: Any, compiler: Compiler) -> None:
+        self.symbol, self.lifetime, self.compiler = symbol, lifetime, compiler
+        self.curtate = isinstance(lifetime, kinds.CurtateLifetime)
+        self.time = time = new_index() if self.curtate else new_time()
+        self.payoff = compiler.compile(at_time(symbol.payoff, time))
+        if symbol.given is not S.true:
+            beyond = kinds.Mean(indicator(lifetime > time), symbol.given)
+        elif self.curtate:
+            beyond = kinds.Lasting(lifetime.status, time + 1)
+        else:
+            beyond = kinds.Survival(lifetime.status, time)
+        self.beyond = compiler.compile(beyond)
+
+    def _at(self, program: Program, values: Values, arithmetic: Arithmetic) -> Function:
+        return of_variable(program, self.time, values, arithmetic)
+
+    def _slope(self, values: Values, arithmetic: Arithmetic) -> int | None:
+        payoff = self.symbol.payoff
+        interest = arithmetic.sign(values[delta]) if delta in values else 1
+        found = _direction(payoff, self.lifetime, interest)
+        if found is None:
+            numbers = {
+                symbol: sp.Rational(*values[symbol].as_integer_ratio())
+                for symbol in payoff.free_symbols - {*RATES, *self.lifetime.free_symbols}
+                if hasattr(values[symbol], "as_integer_ratio")
+            }
+            found = _direction(payoff.xreplace(numbers), self.lifetime, interest)
+        return found
+
+    def quantile(self, values: Values, arithmetic: Arithmetic) -> Number:
+        level = self.compiler.compile(self.symbol.level)(values, arithmetic)
+        if arithmetic.sign(level) <= 0 or arithmetic.sign(1 - level) <= 0:
+            raise DomainError(f"the level is {float(level):g}; give a number between 0 and 1")
+        slope = self._slope(values, arithmetic)
+        if slope is None:
+            if self.curtate:
+                return self._quantile_by_listing(level, values, arithmetic)
+            raise UnsupportedError(
+                "the function of T could not be proved monotone, so its quantile is unknown; use cdf"
+            )
+        time = self._time_at(level if slope < 0 else 1 - level, slope < 0, values, arithmetic)
+        return self._at(self.payoff, values, arithmetic)(time)
+
+    def _time_at(self, chance: Number, latest: bool, values: Values, arithmetic: Arithmetic) -> Number:
+        """The time at which survival falls to `chance`: on a tie the earliest, or the latest."""
+        beyond = self._at(self.beyond, values, arithmetic)
+        nudge = arithmetic.number(Fraction(1 if latest else -1, 2**arithmetic.precision))
+
+        def excess(time: Number) -> Number:
+            gap = beyond(time) - chance
+            return nudge if gap == 0 else gap
+
+        low, high = 0, 1
+        if arithmetic.sign(excess(low)) < 0:
+            return 0
+        while arithmetic.rough_sign(excess(high)) >= 0:
+            low, high = (high if arithmetic.rough_sign(excess(high)) else low), 2 * high
+            if high > 2**200:
+                raise DomainError("survival never falls to this level; check the law")
+        if not self.curtate:
+            return root_between(excess, low, high, arithmetic)
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (middle, high) if arithmetic.sign(excess(middle)) > 0 else (low, middle)
+        return high
+
+    def _masses(self, values: Values, arithmetic: Arithmetic) -> tuple[list[list[Number]], Number]:
+        """[value, chance] in rising order of value, and the chance that is left unlisted."""
+        beyond, payoff = (self._at(p, values, arithmetic) for p in (self.beyond, self.payoff))
+        outcomes, left = [], 1
+        for year in count():
+            after = beyond(year)
+            if left - after != 0:
+                outcomes.append([payoff(year), left - after])
+            left = after
+            if arithmetic.size(left) < -arithmetic.bits:
+                break
+            if year > _MOST_YEARS:
+                raise PrecisionError("the lifetime has too many values to list; give a term")
+        outcomes.sort(key=cmp_to_key(lambda a, b: arithmetic.rough_sign(a[0] - b[0])))
+        merged: list[list[Number]] = []
+        for value, chance in outcomes:
+            if merged and arithmetic.sign(value - merged[-1][0]) == 0:
+                merged[-1][1] += chance
+            else:
+                merged.append([value, chance])
+        return merged, arithmetic.widened(0, arithmetic.size(left))
+
+    def _quantile_by_listing(self, level: Number, values: Values, arithmetic: Arithmetic) -> Number:
+        outcomes, total = self._masses(values, arithmetic)
+        for value, chance in outcomes:
+            total += chance
+            if arithmetic.sign(total - level) >= 0:
+                return value
+        return outcomes[-1][0]
+
+    def mode(self, values: Values, arithmetic: Arithmetic) -> Number:
+        if not self.curtate:
+            return self._peak(values, arithmetic)
+        outcomes, _ = self._masses(values, arithmetic)
+        best = outcomes[0]
+        for outcome in outcomes[1:]:
+            if arithmetic.sign(outcome[1] - best[1]) > 0:
+                best = outcome
+        return best[0]
+
+    def _peak(self, values: Values, arithmetic: Arithmetic) -> Number:
+        """The density of g(T) at g(t) is that of T at t, over |g'(t)|."""
+        status, side = self.lifetime.status, self._slope(values, arithmetic)
+        if side is None or term_lengths(status) or self.symbol.given is not S.true:
+            raise UnsupportedError("this mode needs a monotone function of T, with no term or condition")
+        density, steepness = self.compiler.compile(falling(status, self.time)), derivative(self.payoff, [self.time])
+
+        def objective(scope: Values, finer: Arithmetic) -> Number:
+            return finer.divide(density(scope, finer), side * steepness(scope, finer))
+
+        far = self._time_at(arithmetic.number(Fraction(1, 2**30)), False, values, arithmetic)
+        span = Fraction(float(far)).limit_denominator(1000) * Fraction(999, 1000)
+        grid = [arithmetic.number(span * n / _GRID) for n in range(_GRID + 1)]
+        height = self._at(objective, values, arithmetic)
+        heights = [float(height(time)) for time in grid]
+        peaks = [
+            n for n, h in enumerate(heights)
+            if h >= max(heights[max(0, n - 1) : n + 2]) and h > 0.98 * max(heights)
+        ]  # fmt: skip
+        rise = self._at(derivative(objective, [self.time]), values, arithmetic)
+        if len(peaks) != 1 or peaks[0] == _GRID or max(heights) == inf:
+            raise UnsupportedError("the density has no single clear peak; take the mode of K instead")
+        low, high = grid[max(0, peaks[0] - 1)], grid[peaks[0] + 1]
+        if peaks[0] == 0 and arithmetic.sign(rise(low)) < 0:
+            return self._at(self.payoff, values, arithmetic)(low)
+        if arithmetic.rough_sign(rise(low)) <= 0 or arithmetic.rough_sign(rise(high)) >= 0:
+            raise UnsupportedError("the density has no single clear peak; take the mode of K instead")
+        return self._at(self.payoff, values, arithmetic)(root_between(rise, low, high, arithmetic))

@@ -1,0 +1,251 @@
+"""Compiling actuarial notation under a law."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from functools import cache, lru_cache
+from typing import Any
+
+import sympy as sp
+from sympy import Basic, Expr, S
+
+from symact.algebra.totals import Total
+from symact.arithmetic.balls import Imprecise
+from symact.arithmetic.compiler import Compiler, CutFinder, Program, Values
+from symact.arithmetic.kinds import Arithmetic, Number
+from symact.closed.insertion import law_of
+from symact.definition.benefits import complete_from_continuous, has_formula
+from symact.definition.chances import State, state
+from symact.definition.fractional import PRIMITIVES
+from symact.definition.meaning import define, requirements, unfolded
+from symact.errors import DomainError, LawError, NotationError
+from symact.laws.law import Law
+from symact.laws.table import LifeTable
+from symact.laws.yearly import YearlyLaw, interpolated, underlying
+from symact.numeric import shortcuts
+from symact.numeric.derivatives import derivative
+from symact.numeric.distributions import distribution_program
+from symact.numeric.mortality import ByYears, Mortality, mortality
+from symact.symbols import quantities as kinds
+from symact.symbols.base import Actuarial
+from symact.symbols.statuses import Life, Term, fails_once, has_order, leaves
+
+LifeState = Callable[[Values, Number, Arithmetic], State]
+
+
+def _is_direct(node: Basic) -> bool:
+    """Evaluated from the lives themselves, with no inclusion and exclusion."""
+    if isinstance(node, (kinds.Survival, kinds.Density)):
+        return not has_order(node.status)
+    return isinstance(node, PRIMITIVES) and isinstance(node.status, Life)
+
+
+@lru_cache(maxsize=1024)
+def program_for(expr: Expr, law: Law | None, assume: str | None, closed: bool = True) -> Program:
+    return Evaluator(law, assume, closed).compile(expr)
+
+
+class Evaluator(Compiler):
+    def __init__(self, law: Law | None, assume: str | None, closed: bool) -> None:
+        self.law, self.assume, self.closed = law, assume, closed and not assume
+
+    def law_for(self, life: Life) -> Any:
+        law = law_of(life, self.law)
+        if law is None:
+            raise LawError("a life needs a survival law; give one, such as Exponential(mu=0.04)")
+        return interpolated(law, self.assume) if self.assume else law
+
+    def weight(self, factor: Expr) -> int:
+        base, power = factor.as_base_exp()
+        if power.is_negative and not any(symbol.is_Dummy for symbol in base.free_symbols):
+            return 0
+        nodes = factor.atoms(Actuarial, Total)
+        if isinstance(factor, sp.Piecewise) or not nodes:
+            return 0
+        chances = (kinds.Survival, kinds.Density, kinds.Failure, kinds.Survivors)
+        return 1 if all(isinstance(node, chances) for node in nodes) and not power.is_negative else 2
+
+    def cut_finders(self, body: Expr, variable: Expr) -> Iterator[CutFinder]:
+        if body.has(kinds.CompleteAnnuity):
+            body = body.xreplace({n: complete_from_continuous(n) for n in body.atoms(kinds.CompleteAnnuity)})
+        body = unfolded(body, _is_direct)
+        yield from super().cut_finders(body, variable)
+        edges, clocks = [], []
+        for node in filter(_is_direct, body.atoms(Actuarial)):
+            time = getattr(node, "time", S.Zero)
+            for leaf in leaves(node.status):
+                if isinstance(leaf, Term):
+                    edges.append(time - leaf.length)
+                    continue
+                law, ages = self.law_for(leaf), (leaf.age, leaf.age + time)
+                if isinstance(law, YearlyLaw):
+                    clocks += [(age, law) for age in ages]
+                    edges += [age - law.omega for age in ages]
+                else:
+                    edges += [age - point for age in ages for point in law._breaks(leaf)]
+        for edge in dict.fromkeys(edges):
+            yield from self.zero_finder(edge, body, variable)
+        for clock, law in dict.fromkeys(clocks):
+            if variable in clock.free_symbols:
+                yield from self.lattice_finder(clock, body, variable)
+                if law.assume != "udd" and law.omega is not S.Infinity:
+                    yield from self._sliver_finder(clock, law, body, variable)
+
+    def _sliver_finder(self, clock: Expr, law: Law, body: Expr, variable: Expr) -> Iterator[CutFinder]:
+        years, width = mortality(law), sp.Dummy(positive=True)
+        assert isinstance(years, ByYears)
+        for find in self.zero_finder(clock - law.omega + 1 - width, body * width, variable):
+            yield lambda values, arithmetic, cuts, find=find: find(  # type: ignore[misc]
+                {**values, width: years.sliver(arithmetic)}, arithmetic, cuts
+            )
+
+    def other(self, expr: Basic) -> Program:
+        if isinstance(expr, sp.Derivative):
+            return derivative(self.compile(expr.expr), expr.variables)
+        if isinstance(expr, kinds.Lifetime):
+            raise NotationError(f"{expr} is random and has no value; put it inside mean() or quantile()")
+        if not isinstance(expr, Actuarial):
+            return super().other(expr)
+        return self._guarded(expr, self._symbol(expr))
+
+    def _guarded(self, symbol: Any, program: Program) -> Program:
+        needs = [(self.compile(need.amount), need.complaint) for need in requirements(symbol)]
+        if symbol.discounted and not symbol.rate.is_number and not symbol.rate.is_nonnegative:
+            needs.append((self.compile(symbol.rate + 1), "a rate of interest is below -1; raise it"))
+        frequency = getattr(symbol, "m", S.One)
+        if isinstance(symbol, kinds.Nominal) or frequency.is_integer and frequency.is_positive:
+            frequency = None
+        count = None if frequency is None else self.compile(frequency)
+        if not needs and count is None:
+            return program
+
+        def guarded(values: Values, arithmetic: Arithmetic) -> Number:
+            for amount, complaint in needs:
+                if arithmetic.rough_sign(amount(values, arithmetic)) < 0:
+                    raise DomainError(complaint)
+            if count and not (m := count(values, arithmetic)) == int(float(m)) > 0:
+                raise DomainError(f"the frequency m is {float(m):g}; give a whole number from 1")
+            return program(values, arithmetic)
+
+        return guarded
+
+    def _symbol(self, symbol: Any) -> Program:
+        if _is_direct(symbol):
+            return self._direct(symbol)
+        if isinstance(symbol, (kinds.Quantile, kinds.Mode)):
+            return distribution_program(symbol, self)
+        complete = isinstance(symbol, kinds.CompleteAnnuity)
+        for life in kinds.all_lives(symbol) if isinstance(symbol, kinds.OnStatus) else ():
+            self.law_for(life)
+        defined = cache(lambda: self.compile(complete_from_continuous(symbol) if complete else define(symbol)))
+        if (complete or isinstance(symbol, kinds.Annuity) and has_formula(symbol)) and symbol.rate != 0:
+            return self._unless_interest_is_zero(symbol, defined())
+        if self.closed and shortcuts.uses_columns(symbol, self.law):
+            return self._from_columns(symbol, defined)
+        if self.closed and shortcuts.may_close(symbol, self.law):
+            return self._from_closed_form(symbol, defined)
+        return self._with_lives_checked(symbol, defined())
+
+    def _with_lives_checked(self, symbol: Any, program: Program) -> Program:
+        """An empty term must not hide an impossible age."""
+        if not isinstance(symbol, (kinds.Benefit, kinds.Expectation)):
+            return program
+        lives = [self._life(life) for life in kinds.all_lives(symbol)]
+
+        def checked(values: Values, arithmetic: Arithmetic) -> Number:
+            for place, law in lives:
+                law.survival(*place(values, arithmetic), 0, arithmetic)
+            return program(values, arithmetic)
+
+        return checked
+
+    def _unless_interest_is_zero(self, symbol: Any, usual: Program) -> Program:
+        rate = self.compile(symbol.rate)
+        at_zero = cache(lambda: self.compile(symbol.with_slots(rate=S.Zero)))
+        return lambda v, a: (at_zero() if rate(v, a) == 0 else usual)(v, a)
+
+    def _from_closed_form(self, symbol: Any, defined: Callable[[], Program]) -> Program:
+        general, meanings = shortcuts.generalised(symbol)
+        form = shortcuts.closed_form(general, self.law)
+        if form is None:
+            return self._with_lives_checked(symbol, defined())
+        slots = [(name, self.compile(meaning)) for name, meaning in meanings.items()]
+        formula, conditions = self.compile(form.expr), [self.compile(c) for c in form.conditions]
+        fallback = cache(lambda: self._with_lives_checked(symbol, defined()))
+
+        def closed(values: Values, arithmetic: Arithmetic) -> Number:
+            scope = {**values, **{name: slot(values, arithmetic) for name, slot in slots}}
+            try:
+                applies = all(holds(scope, arithmetic) for holds in conditions)
+                applies = applies and all(arithmetic.rough_sign(scope[n]) >= 0 for n, _ in slots if n.is_nonnegative)
+            except (Imprecise, ZeroDivisionError):
+                applies = False
+            return formula(scope, arithmetic) if applies else fallback()(values, arithmetic)
+
+        return closed
+
+    def _from_columns(self, symbol: Any, defined: Callable[[], Program]) -> Program:
+        table = underlying(self.law_for(symbol.status))
+        assert isinstance(table, LifeTable)
+        age, rate = self.compile(symbol.status.age), self.compile(symbol.rate)
+
+        def looked_up(values: Values, arithmetic: Arithmetic) -> Number:
+            interest = rate(values, arithmetic)
+            if isinstance(interest, (int, Fraction)):
+                discount = 1 / Fraction(1 + interest)
+                due = shortcuts.annuities_due(table, discount).get(age(values, arithmetic))
+                if due is not None:
+                    if isinstance(symbol, kinds.Insurance):
+                        return 1 - (1 - discount) * due
+                    return due if isinstance(symbol, kinds.DueAnnuity) else due - 1
+            return defined()(values, arithmetic)
+
+        return looked_up
+
+    def _life(self, life: Life) -> tuple[Program, Mortality]:
+        """A program for (age at selection, age), and the life's mortality."""
+        entry, age = self.compile(life.entry) if life.is_select else None, self.compile(life.age)
+        return (lambda v, a: (entry and entry(v, a), age(v, a))), mortality(self.law_for(life))
+
+    def _direct(self, symbol: Any) -> Program:
+        if not hasattr(symbol, "time"):
+            place, law = self._life(symbol.status)
+            function = law.force if isinstance(symbol, kinds.Force) else law.survivors
+            return lambda v, a: function(*place(v, a), a)  # type: ignore[call-arg]
+        if symbol.time is S.Infinity:
+            return self.compile(S.Zero if self._ends_surely(symbol.status) else S.NaN)
+        time, dying = self.compile(symbol.time), isinstance(symbol, kinds.Density)
+        through = isinstance(symbol, kinds.Lasting)
+        parts = {leaf: self._leaf(leaf, dying, through) for leaf in leaves(symbol.status)}
+        if not symbol.status.members:
+            only = parts[symbol.status]
+            return lambda v, a: only(v, time(v, a), a)[dying]
+
+        def combined(values: Values, arithmetic: Arithmetic) -> Number:
+            when = time(values, arithmetic)
+            known = {leaf: part(values, when, arithmetic) for leaf, part in parts.items()}
+            return state(symbol.status, known.get)[dying]
+
+        return combined
+
+    def _ends_surely(self, status: Any) -> bool:
+        parts = leaves(status)
+        return fails_once(status) and all(isinstance(p, Life) and self.law_for(p)._dies_out() for p in parts)
+
+    def _leaf(self, leaf: Any, dying: bool, through: bool) -> LifeState:
+        if isinstance(leaf, Term):
+            if leaf.length is S.Infinity:
+                return lambda v, time, a: (1, 0)
+            length = self.compile(leaf.length)
+            return lambda v, time, a: (int(a.sign(length(v, a) - time) >= 1 - through), 0)
+        place, law = self._life(leaf)
+
+        def alive(values: Values, time: Number, arithmetic: Arithmetic) -> State:
+            entry, age = place(values, arithmetic)
+            chance = law.survival(entry, age, time, arithmetic)
+            if not dying or arithmetic.vanishes(chance):
+                return chance, chance if dying else 0
+            return chance, chance * law.force(entry, age + time, arithmetic)
+
+        return alive

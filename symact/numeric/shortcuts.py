@@ -1,0 +1,126 @@
+"""Quicker ways to a symbol's value than its definition: a closed form, or a table's columns."""
+
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import sympy as sp
+from sympy import Basic, Expr, S
+
+from symact.algebra.facts import Facts
+from symact.algebra.terms import terms
+from symact.algebra.totals import Series, Total
+from symact.arithmetic.compiler import with_scaled_gamma
+from symact.closed.deriving import Deriver
+from symact.closed.insertion import law_of
+from symact.closed.work import Work
+from symact.definition.benefits import has_formula
+from symact.definition.meaning import define
+from symact.errors import SymactError
+from symact.laws.formula import FormulaLaw
+from symact.laws.law import AGE, Law
+from symact.laws.table import LifeTable
+from symact.symbols import quantities as kinds
+from symact.symbols.base import ABSENT, Actuarial, Label
+from symact.symbols.statuses import Life, Status, Term, with_leaves
+from symact.symbols.variables import i
+
+_FORCE = sp.Dummy("force", real=True)
+_MOST_LIVES = 4
+_INTEGRATED = (kinds.Annuity, kinds.Insurance, kinds.Expectation, kinds.YearsAhead, kinds.YearsAheadOfAll)
+
+
+class ClosedForm(NamedTuple):
+    expr: Expr
+    conditions: tuple[Basic, ...]
+
+
+@lru_cache(maxsize=256)
+def _stand_in(number: int, whole: bool) -> Expr:
+    return sp.Dummy(f"slot{number}", nonnegative=True, **({"integer": True} if whole else {}))
+
+
+def generalised(symbol: Any) -> tuple[Expr, dict[Expr, Expr]]:
+    """The symbol with a stand-in for each age and term, and what each stands for."""
+    meanings: dict[Expr, Expr] = {}
+
+    def stand_in(value: Expr, whole: bool) -> Expr:
+        if value is S.Infinity:
+            return value
+        name = _stand_in(len(meanings), whole)
+        meanings[name] = value
+        return name
+
+    def leaf(part: Any) -> Status:
+        if isinstance(part, Term):
+            return Term(stand_in(part.length, bool(part.length.is_integer)))
+        return Life(stand_in(part.age, False), ABSENT, part.label)
+
+    slots = {n: with_leaves(a, leaf) for n, a in zip(symbol.slots, symbol.args, strict=True) if isinstance(a, Status)}
+    if isinstance(symbol, kinds.Benefit) and symbol.defer != 0:
+        slots["defer"] = stand_in(symbol.defer, bool(symbol.defer.is_integer))
+    if symbol.discounted and symbol.rate != i:
+        meanings[_FORCE] = sp.log(1 + symbol.rate)
+        slots["rate"] = sp.exp(_FORCE) - 1
+    return symbol.with_slots(**slots), meanings
+
+
+def may_close(symbol: Any, law: Law | None) -> bool:
+    if not isinstance(symbol, _INTEGRATED) or isinstance(symbol, (kinds.Accumulation, kinds.CompleteAnnuity)):
+        return False
+    people = kinds.all_lives(symbol)
+    if isinstance(symbol, kinds.Benefit):
+        pays = symbol.pays
+        if has_formula(symbol) or (not isinstance(pays, Label) and pays.has(Actuarial, Total)):
+            return False
+    laws = [law_of(life, law) for life in people]
+    simple = all(
+        isinstance(law, FormulaLaw) and len(law._segments) == 1 and not law._has_selection
+        and not law._segments[0].survival.has(Total)
+        for law in laws
+    )
+    if not simple or len(people) > _MOST_LIVES:
+        return False
+    # A sum closes only where survival is a polynomial times exponentials.
+    definition = define(symbol)
+    if definition is not None and definition.has(Series):
+        return not any(_is_bent(law) for law in laws)
+    return True
+
+
+def _is_bent(law: Any) -> bool:
+    return not all(shape.elementary for shape in terms(law._segments[0].survival, AGE))
+
+
+@lru_cache(maxsize=512)
+def closed_form(symbol: Expr, law: Law | None) -> ClosedForm | None:
+    """Valid at any rate of interest that meets the conditions."""
+    work = Work(Facts(), abbreviate=False)
+    try:
+        expr = Deriver(symbol, law, None, work).run()
+    except SymactError:
+        return None
+    if expr.has(Total, Actuarial):
+        return None
+    return ClosedForm(with_scaled_gamma(expr), tuple(work.conditions))
+
+
+def uses_columns(symbol: Any, law: Law | None) -> bool:
+    """A level yearly benefit on one ultimate life, under a closed table of rational rates."""
+    if not isinstance(symbol, (kinds.DueAnnuity, kinds.ImmediateAnnuity, kinds.DiscreteInsurance)):
+        return False
+    if not isinstance(symbol.status, Life) or symbol.status.is_select:
+        return False
+    table = law_of(symbol.status, law)
+    plain = (symbol.m, symbol.defer, symbol.pays, symbol.after, symbol.moment) == (1, 0, 1, ABSENT, 1)
+    return plain and isinstance(table, LifeTable) and table._is_rational and not table.is_open
+
+
+@lru_cache(maxsize=32)
+def annuities_due(table: LifeTable, discount: Fraction) -> dict[int, Fraction]:
+    """Every whole-life annuity-due of a table, by the recursion ä = 1 + v p ä′."""
+    column, following = {}, Fraction(0)
+    for age in reversed(range(table.ages.start, int(table.omega))):
+        rate = table._rate(age)
+        following = column[age] = 1 + discount * (1 - Fraction(int(rate.p), int(rate.q))) * following
+    return column

@@ -1,0 +1,124 @@
+"""Deciding that a term vanishes at infinity, so that an infinite limit may be dropped.
+
+Survival is taken to outweigh powers of time, forces and logarithms. Where that is an
+assumption, the proof carries the condition that its sums and integrals converge.
+"""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import sympy as sp
+from sympy import Expr, S
+
+from symact.algebra.facts import Facts
+from symact.algebra.kinks import slope_and_offset
+from symact.algebra.signs import is_positive
+from symact.algebra.terms import Shape, terms
+from symact.proof.atoms import Alive, Atom, Hazard, Tail, surface
+
+_BOUNDED = (sp.sin, sp.cos)
+
+
+@dataclass
+class _Growth:
+    rate: Expr = S.Zero
+    above: list[Any] = field(default_factory=list)
+    below: list[Any] = field(default_factory=list)
+    steep: bool = False
+    """It has a factor that falls faster than any exponential."""
+    bare: bool = True
+    """It is survival and discount alone."""
+    degree: Expr = S.Zero
+
+
+def vanishes(shape: Shape, facts: Facts) -> tuple[bool, bool]:
+    """Whether the term tends to 0, and whether that rests on convergence."""
+    growth = _Growth()
+    if not _measure(shape, facts, growth):
+        return False, False
+    for life in growth.below:
+        # l(s + h)/l(s) is at most 1.
+        match = next((a for a in growth.above if a.tag == life.tag and facts.nonnegative(a.at - life.at)), None)
+        if match is None:
+            return False, False
+        growth.above.remove(match)
+    discounted = is_positive(-growth.rate, facts)
+    if growth.steep:
+        return True, False
+    if growth.above:
+        sure = discounted or (growth.rate == 0 and growth.bare and growth.degree == 0)
+        return True, not sure
+    if growth.rate == 0 and not growth.below and growth.bare:
+        return is_positive(-growth.degree, facts), False
+    return discounted, not growth.bare
+
+
+def _measure(shape: Shape, facts: Facts, growth: _Growth) -> bool:
+    """Add one term's factors to `growth`. False if one of them is of unknown size."""
+    variable = shape.variable
+    growth.rate += shape.rate
+    growth.degree += shape.degree
+    if shape.bend != 0:
+        if shape.bend.has(Atom) or not _falls_steeply(shape.bend, variable, facts, growth):
+            return False
+    for base, power in shape.powers:
+        line = slope_and_offset(base.at if isinstance(base, Atom) else base, variable)
+        rising = line is not None and facts.positive(line[0])
+        if power.has(variable):
+            return False
+        if isinstance(base, Alive) and rising and not base.tag.has(variable):
+            if power.is_Integer:
+                (growth.above if power > 0 else growth.below).extend([base] * abs(int(power)))
+            elif facts.positive(power):
+                growth.above.append(Alive(sp.Dummy(), base.at))
+            else:
+                return False
+        elif isinstance(base, Tail) and rising and power.is_Integer and power > 0:
+            if not _measure_tail(base, int(power), variable, facts, growth):
+                return False
+        elif rising and not isinstance(base, Atom):
+            growth.degree += power
+        elif _is_moderate(base, power):
+            growth.bare = False
+        else:
+            return False
+    return True
+
+
+def _measure_tail(tail: Any, power: int, variable: Expr, facts: Facts, growth: _Growth) -> bool:
+    """A convergent tail is about the size of its first term, times a power of time."""
+    inner = list(terms(tail.term(tail.at), variable))
+    if tail.body.has(variable) or not inner:
+        return False
+    for shape in inner:
+        summable = Shape(variable, shape.rate, shape.bend, shape.degree + 1, shape.powers)
+        if not vanishes(summable, facts)[0]:
+            return False
+    growth.degree += power
+    highest = max(inner, key=lambda shape: shape.degree)
+    return all(_measure(highest, facts, growth) for _ in range(power))
+
+
+def _is_moderate(base: Expr, power: Expr) -> bool:
+    """A force, a logarithm, a bounded function, or a sum of those."""
+    if isinstance(base, (Hazard, sp.log, *_BOUNDED)):
+        return bool(power.is_positive) or isinstance(base, sp.log)
+    logs = {part: sp.Dummy() for part in base.atoms(sp.log)}
+    return bool(base.is_Add and logs and not surface(base.xreplace(logs)) and not base.has(sp.exp))
+
+
+def _falls_steeply(bend: Expr, variable: Expr, facts: Facts, growth: _Growth) -> bool:
+    """exp(bend), where each term of `bend` falls without limit or dies away."""
+    for shape, scale in terms(bend, variable).items():
+        if shape.bend != 0:
+            return False
+        if shape.elementary and is_positive(-shape.rate, facts):
+            continue
+        lines = [slope_and_offset(base, variable) for base, _ in shape.powers]
+        if not all(line and facts.positive(line[0]) for line in lines) or not is_positive(-scale, facts):
+            return False
+        degree = shape.degree + sp.Add(*(power for _, power in shape.powers))
+        if not (is_positive(shape.rate, facts) or (shape.rate == 0 and is_positive(degree - 1, facts))):
+            return False
+        growth.steep = True
+    return True

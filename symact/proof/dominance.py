@@ -1,0 +1,194 @@
+"""One payoff dominating another: if it pays at least as much for every lifetime, so does its mean.
+
+A symbol's payoff is read off its own definition, by letting each life die at a known time.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import combinations, islice, product
+from typing import Any
+
+import sympy as sp
+from sympy import Basic, Expr, S
+
+from symact.algebra.facts import Facts
+from symact.algebra.kinks import cases, indicator
+from symact.algebra.periods import by_periods
+from symact.algebra.signs import Sign, sign, sum_of_signs
+from symact.algebra.totals import Area, Series, Total, rebuilt
+from symact.closed.insertion import multiplied_out
+from symact.definition.meaning import unfolded
+from symact.errors import SymactError, UnsupportedError
+from symact.proof.atoms import Atom
+from symact.proof.identities import with_forced_values
+from symact.proof.normal_form import NormalForm
+from symact.symbols import quantities as kinds
+from symact.symbols.base import Actuarial, outermost
+from symact.symbols.statuses import Life, Status, Term, lives, with_leaves
+
+_LINEAR = (kinds.Annuity, kinds.Insurance, kinds.PureEndowment, kinds.Expectation, kinds.Survival, kinds.Failure)
+_MOST_LIVES = 3
+_MOST_WITNESSES = 150
+
+
+@dataclass(frozen=True)
+class Dominance:
+    """`sign` is strict if the payoffs differ on some range of lifetimes, whatever the parameters."""
+
+    sign: Sign
+    payoffs: tuple[Expr, ...]
+
+
+def is_linear(symbol: Any) -> bool:
+    """The symbol is the mean of a payoff."""
+    if isinstance(symbol, kinds.Mean):
+        statuses = [lifetime.status for lifetime in kinds.free_lifetimes(symbol.payoff)]
+        repeats = any(max(Counter(lives(s)).values(), default=0) > 1 for s in statuses)
+        nested = [s for s in outermost(symbol.payoff) if not isinstance(s, kinds.Lifetime)]
+        certain = all(isinstance(s, kinds.Benefit) and kinds.is_certain(s) for s in nested)
+        return symbol.given is S.true and not repeats and certain and not symbol.payoff.has(kinds.Statistic)
+    if not isinstance(symbol, _LINEAR) or isinstance(symbol, kinds.Accumulation):
+        return False
+    return not any(arg.has(Actuarial, Total) for arg in symbol.args)
+
+
+class _Lifetimes:
+    """A time of death for each life: whole years, whole periods of 1/m, and a fraction."""
+
+    def __init__(self, symbols: list[Any]) -> None:
+        frequencies = {symbol.m for symbol in symbols if isinstance(symbol, kinds.Benefit)} - {S.One}
+        self.m = sp.lcm(list(frequencies)) if frequencies else S.One
+        self.counts_years = any(unfolded(symbol).has(Series, sp.floor, sp.ceiling) for symbol in symbols)
+        self.markers: dict[tuple[Life, int], Expr] = {}
+        self.times: dict[Expr, Expr] = {}
+        self.bounds: list[tuple[Expr, bool]] = []
+
+    def marked(self, symbol: Any) -> Expr:
+        """The symbol with each life's age replaced by a marker for that life."""
+        if isinstance(symbol, kinds.Mean):
+            return symbol.xreplace({life: self._life(life, 1) for life in symbol.atoms(Life)})
+        seen: Counter[Life] = Counter()
+
+        def mark(leaf: Any) -> Status:
+            seen[leaf] += 1
+            return leaf if isinstance(leaf, Term) else self._life(leaf, seen[leaf])
+
+        return symbol.func(*(with_leaves(a, mark) if isinstance(a, Status) else a for a in symbol.args))
+
+    def _life(self, life: Life, occurrence: int) -> Life:
+        if (life, occurrence) not in self.markers:
+            if len(self.markers) == _MOST_LIVES:
+                raise UnsupportedError("too many lives to compare case by case")
+            marker = self.markers[life, occurrence] = sp.Dummy(nonnegative=True)
+            suffix = f"_{len(self.markers)}" if len(self.markers) > 1 else ""
+            self.times[marker] = self._time(suffix)
+        return Life(self.markers[life, occurrence])
+
+    def _time(self, suffix: str) -> Expr:
+        if not self.counts_years:
+            return sp.Dummy(f"T{suffix}", positive=True)
+        years, part = sp.Dummy(f"K{suffix}", integer=True, nonnegative=True), sp.Dummy(f"F{suffix}", positive=True)
+        self.bounds.append((1 - part, True))
+        if self.m == 1:
+            return years + part
+        periods = sp.Dummy(f"J{suffix}", integer=True, nonnegative=True)
+        self.bounds.append((self.m - 1 - periods, False))
+        return years + periods / self.m + part / self.m
+
+    def _time_of(self, node: Any) -> Expr:
+        (marker,) = node.status.age.free_symbols & self.times.keys()
+        return self.times[marker]
+
+    def payoff(self, expr: Basic) -> Basic:
+        if isinstance(expr, Area) and any(f.has(expr.variable) for f in expr.body.atoms(kinds.Force)):
+            marks = [force for force in expr.body.atoms(kinds.Force) if force.has(expr.variable)]
+            return sp.Add(*(self._at_death(expr, t) for t in sp.Add.make_args(multiplied_out(expr.body, marks))))
+        if isinstance(expr, kinds.Survival):
+            return indicator(expr.time < self._time_of(expr))
+        return rebuilt(expr, self.payoff)
+
+    def _at_death(self, area: Any, term: Expr) -> Expr:
+        """ₜp μ puts all its weight on the time of death."""
+        forces = [f for f in sp.Mul.make_args(term) if isinstance(f, kinds.Force)]
+        if len(forces) != 1:
+            raise UnsupportedError("this is no density")
+        alive = kinds.Survival(forces[0].status.aged(-area.variable), area.variable)
+        if alive not in sp.Mul.make_args(term):
+            raise UnsupportedError("this is no density")
+        time = self._time_of(alive)
+        rest = self.payoff(term / (alive * forces[0])).xreplace({area.variable: time})
+        return rest * indicator(area.low < time) * indicator(time < area.high)
+
+
+@lru_cache(maxsize=512)
+def dominance(expr: Expr, facts: Facts) -> Dominance | None:
+    """The sign of a linear combination of symbols, from the sign of its payoff."""
+    symbols = [symbol for symbol in outermost(expr) if symbol.has(Life)]
+    marks = {symbol: sp.Dummy() for symbol in symbols}
+    plain = expr.xreplace(marks)
+    if not symbols or not all(map(is_linear, symbols)) or plain.has(Life):
+        return None
+    if any(sp.expand(plain.diff(mark)).has(*marks.values()) for mark in marks.values()) or plain.has(sp.Piecewise, sp.floor, sp.ceiling, sp.Min, sp.Max, sp.Abs):
+        return None
+    try:
+        return _compared(expr, symbols, facts)
+    except SymactError:
+        return None
+
+
+def _compared(expr: Expr, symbols: list[Any], facts: Facts) -> Dominance | None:
+    lifetimes = _Lifetimes(symbols)
+    marked = unfolded(expr.xreplace({symbol: lifetimes.marked(symbol) for symbol in symbols}))
+    payoff = lifetimes.payoff(marked)
+    known = facts.bounded(*lifetimes.bounds)
+    leaves = []
+    for piece, case in cases(payoff, known):
+        if _needs_a_tie(case, lifetimes):
+            continue
+        for part, within in cases(by_periods(piece, case), case):
+            part, forced = with_forced_values(part, within, frozenset())
+            within = within.bounded(*forced.bounds)
+            amount = NormalForm(within).normal(part)
+            found = None if amount.has(Atom, Actuarial) else sign(amount, within)
+            leaves.append((amount, within, found))
+            if sum_of_signs([leaf[2] for leaf in leaves]) is None:
+                return None
+    overall = sum_of_signs([found for _, _, found in leaves])
+    if overall is None or not leaves:
+        return None
+    strict = overall.side != 0 and any(
+        all(
+            (found and found.strict) or (there := case.bounded(*witness)).impossible or sign(amount, there) == Sign(overall.side, True)
+            for amount, case, found in leaves
+        )
+        for witness in _witnesses(symbols, list(lifetimes.times.values()), facts)
+    )
+    return Dominance(Sign(overall.side, bool(strict)), tuple(dict.fromkeys(leaf[0] for leaf in leaves)))
+
+
+def _needs_a_tie(case: Facts, lifetimes: _Lifetimes) -> bool:
+    """Lifetimes are continuous, so a case that fixes one exactly has no chance."""
+    continuous = {s for time in lifetimes.times.values() for s in time.free_symbols if not s.is_integer}
+    return any(
+        not strict and sp.expand_mul(expr).free_symbols & continuous and case.nonnegative(-expr)
+        for expr, strict in case.bounds
+    )
+
+
+def _witnesses(symbols: list[Any], times: list[Expr], facts: Facts) -> Iterator[list[tuple[Expr, bool]]]:
+    """Ranges of the lifetimes that exist whatever the parameters are."""
+    points = {S.Zero}
+    for symbol in symbols:
+        defer = getattr(symbol, "defer", S.Zero)
+        points |= {defer, defer + getattr(symbol, "time", S.Zero)}
+        points |= {defer + term.length for term in symbol.atoms(Term) if not term.has(Life)}
+    marks = [point for point in sp.ordered(points) if point.is_finite and facts.nonnegative(point)]
+    far = sp.Add(*marks) + 2
+    ranges = [(far + n, far + n + 1) for n in range(len(times))] + [(p, p + 1) for p in marks]
+    ranges += [r for a, b in combinations(marks, 2) for r in ((a, b), (b, a)) if facts.positive(r[1] - r[0])]
+    for choice in islice(product(ranges, repeat=len(times)), _MOST_WITNESSES):
+        yield [b for time, (low, high) in zip(times, choice, strict=True) for b in ((time - low, True), (high - time, True))]

@@ -1,0 +1,211 @@
+"""The steps of a proved identity, as a textbook would give them. The proof does not rest on these."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy as sp
+from sympy import Basic, Expr, S
+
+from symact.algebra.facts import Facts
+from symact.algebra.rational import cancels, factored
+from symact.algebra.totals import Area, Series, new_index, new_time, rebuilt, to_sympy
+from symact.closed.deriving import Deriver
+from symact.closed.tidy import tidy
+from symact.closed.work import Work
+from symact.definition.meaning import define, reason_for
+from symact.definition.quantiles import through_monotone
+from symact.errors import SymactError
+from symact.laws.yearly import ASSUMPTIONS
+from symact.proof.atoms import Alive, Atom, Hazard, Slope, Tail
+from symact.proof.identities import Identity, opened, pieces
+from symact.proof.normal_form import NormalForm
+from symact.proof.setting import Setting
+from symact.proof.shifts import to_common_points
+from symact.symbols import quantities as kinds
+from symact.symbols.base import ABSENT, Actuarial, outermost
+from symact.symbols.statuses import Life
+from symact.symbols.steps import Named, Note, Step, listed
+from symact.symbols.variables import d, delta, i, v
+
+_MOST_SYMBOLS = 8
+_LONGEST = 120
+
+
+def equation(left: Basic, right: Basic) -> Basic:
+    return sp.Eq(left, right, evaluate=False)
+
+
+def in_usual_rates(expr: Expr, facts: Facts) -> Expr:
+    """exp(δ) through v, i or d, whichever is shortest in each factor."""
+
+    def by_discount(node: Basic) -> Basic:
+        if isinstance(node, (Actuarial, Named)) or node.is_Atom:
+            return node
+        if isinstance(node, sp.exp):
+            time = sp.expand_mul(node.args[0]).coeff(delta)
+            rest = sp.expand_mul(node.args[0] - time * delta)
+            return v ** by_discount(-time) * sp.exp(by_discount(rest))
+        return rebuilt(node, by_discount)
+
+    def shortest(factor: Expr) -> Expr:
+        powers = {p: sp.Dummy() for p in factor.atoms(sp.Pow) if not p.exp.is_Integer}
+        powers |= {node: sp.Dummy() for node in outermost(factor, (Actuarial, Named))}
+        masked, back = factor.xreplace(powers), {mark: part for part, mark in powers.items()}
+        forms = [masked, *(masked.xreplace({v: other}) for other in (1 - d, 1 / (1 + i)))]
+        forms = [tidy(form, facts) for form in forms if sp.count_ops(masked) < _LONGEST] or [masked]
+        return min(forms, key=sp.count_ops).xreplace(back)
+
+    whole = by_discount(expr)
+    by_factor = sp.Mul(*map(shortest, sp.Mul.make_args(whole)))
+    return min(sp.powsimp(by_factor, combine="exp"), shortest(whole), key=sp.count_ops)
+
+
+class _Columns:
+    """Writes atoms as commutation functions, and keeps the meaning of each that it names."""
+
+    def __init__(self, discounted: bool) -> None:
+        self.discounted = discounted
+        self.meanings: dict[Basic, Basic] = {}
+        self._names: dict[Any, Basic] = {}
+
+    def written(self, expr: Basic) -> Basic:
+        if not isinstance(expr, Atom):
+            return rebuilt(expr, self.written)
+        at = self.written(expr.at)
+        if isinstance(expr, Tail):
+            return self._tail(expr, at)
+        label, entry = expr.tag
+        life = Life(at, ABSENT, label) if entry is ABSENT else Life(entry, at - entry, label)
+        if isinstance(expr, Hazard):
+            return kinds.Force(life) if expr.order == 0 else Named("mu" + "'" * int(expr.order), at)
+        if not self.discounted:
+            return kinds.Survivors(life)
+        return kinds.DiscountedSurvivors(life, i) * sp.exp(delta * at)
+
+    def _tail(self, tail: Any, at: Expr) -> Basic:
+        alive = Alive(sp.Tuple(ABSENT, ABSENT), tail.variable)
+        weight, usual = tail.body / alive, sp.exp(-delta * tail.variable)
+        if (weight, tail.step) == (usual, 1):
+            return kinds.SurvivorsTail(Life(at), i)
+        if (weight, tail.step) == (1, 0):
+            return kinds.YearsAhead(Life(at))
+        key = (tail.body, tail.step)
+        if key not in self._names:
+            age, continuous = sp.Symbol("s", nonnegative=True), tail.step == 0
+            if weight != usual:
+                name = Named("FGHJUW"[len(self._names) % 6] + "'" * (len(self._names) // 6), age)
+            else:
+                name = Named("Nbar", age) if continuous else Named("N", age, 1 / tail.step)
+            self._names[key] = name
+            offset = new_time() if continuous else new_index()
+            body = self.written(tail.term(age + offset * (1 if continuous else tail.step)))
+            body = in_usual_rates(sp.powsimp(body, combine="exp"), Facts())
+            self.meanings[name] = (Area if continuous else Series)(body, offset, 0, S.Infinity)
+        letter, _, frequency = self._names[key].args
+        return Named(letter, at, frequency)
+
+
+def _without_slopes(expr: Basic) -> Basic:
+    expr = rebuilt(expr, _without_slopes)
+    return sp.Derivative(expr.subject, expr.variable, evaluate=False) if isinstance(expr, Slope) else expr
+
+
+def explained(claim: Any, setting: Setting, proof: Identity) -> tuple[Step, ...]:
+    sides = [setting.prepare(side) for side in claim.args]
+    if sides[0] == sides[1] or not sp.Tuple(*claim.args).free_symbols | claim.atoms(Actuarial):
+        return (Step(claim, "the two sides are the same"),)
+    steps = _by_law(sides, setting) if proof.method == "law" else _definitions(sides, setting)
+    try:
+        if proof.method != "law" and len(proof.cases) == 1 and proof.by_constancy is None:
+            steps += _reductions(claim, sides, setting, proof)
+        else:
+            steps += _conclusion(claim, setting, proof)
+    except SymactError:
+        steps += _conclusion(claim, setting, proof)
+    return tuple(Step(for_display(step.expr, setting), step.reason) for step in steps)
+
+
+def for_display(statement: Basic, setting: Setting) -> Basic:
+    sides = (to_sympy(_without_slopes(side)) for side in statement.args)
+    return setting.restore(statement.func(*sides, evaluate=False))
+
+
+def _definitions(sides: list[Expr], setting: Setting) -> list[Step]:
+    steps, pending, seen = [], outermost(sp.Tuple(*sides)), set()
+    while pending and len(steps) < _MOST_SYMBOLS:
+        symbol = pending.pop(0)
+        if symbol in seen or any(s.is_Dummy for s in symbol.free_symbols):
+            continue
+        seen.add(symbol)
+        passed = through_monotone(symbol, setting.facts)
+        if passed != symbol:
+            steps.append(Step(equation(symbol, passed), "the function is monotone, so the quantile passes through it"))
+        elif (meaning := define(symbol)) is not None:
+            steps.append(Step(equation(symbol, meaning), reason_for(symbol)))
+            pending += [s for s in outermost(meaning) if isinstance(s, (kinds.Benefit, kinds.Contract, kinds.Statistic))]
+    return steps
+
+
+def _by_law(sides: list[Expr], setting: Setting) -> list[Step]:
+    steps = []
+    for symbol in outermost(sp.Tuple(*sides))[:_MOST_SYMBOLS]:
+        if any(s.is_Dummy for s in symbol.free_symbols):
+            continue
+        work = Work(setting.facts, abbreviate=False, cover_all=True)
+        result = tidy(Deriver(symbol, setting.law, setting.assume, work).run(), work.facts)
+        if result != symbol:
+            reason = "under the law; derive gives the steps" if symbol.has(Life) else "definition"
+            steps.append(Step(equation(symbol, result), reason))
+    return steps
+
+
+def _reductions(claim: Any, sides: list[Expr], setting: Setting, proof: Identity) -> list[Step]:
+    symbols = [s for s in outermost(sp.Tuple(*sides)) if s.has(Life) and not any(f.is_Dummy for f in s.free_symbols)]
+    subjects = [s for s in symbols if not isinstance(s, (kinds.Column, kinds.Force, kinds.Quantile))][:_MOST_SYMBOLS]
+    forms, used = [], []
+    for subject in (*subjects, *sides):
+        start, facts = opened(subject, setting, proof.method, {})
+        found = list(pieces(start, facts, setting, proof.method))
+        if len(found) != 1:
+            return _conclusion(claim, setting, proof)
+        form = NormalForm(found[0][1])
+        forms.append(form.normal(found[0][0]))
+        used.append(list(form.used))
+    shifted = to_common_points(sp.Tuple(*forms[-2:]), form.normal)
+    if not cancels(shifted[0] - shifted[1]):
+        return _conclusion(claim, setting, proof)
+    columns = _Columns(any(expr.has(delta) for expr in forms))
+
+    def neat(expr: Expr) -> Expr:
+        return in_usual_rates(factored(columns.written(expr)), setting.facts)
+
+    how = "in terms of the table"
+    if proof.method == "assumption":
+        names = sorted(set(filter(None, map(setting.assumption_of, claim.atoms(Life)))))
+        how = "year by year, under " + " and ".join(ASSUMPTIONS[name].words for name in names)
+    lines = [
+        Step(equation(subject, neat(expr)), ", after ".join([how, *notes[:1]]))
+        for subject, expr, notes in zip(subjects, forms, used, strict=False)
+    ]
+    common = neat(min(shifted, key=sp.count_ops))
+    moved = tuple(shifted) != tuple(forms[-2:])
+    for name, side in zip(("left", "right"), sides, strict=True):
+        if equation(side, common) not in [line.expr for line in lines] and side != common:
+            reason = f"the {name} side" + (", taking first terms out of the sums" if moved else "")
+            lines.append(Step(equation(side, common), reason))
+    legend = [Step(equation(name, meaning), "notation") for name, meaning in columns.meanings.items()]
+    return [*legend, *lines, Step(claim, "both sides are the same")]
+
+
+def _conclusion(claim: Any, setting: Setting, proof: Identity) -> list[Step]:
+    reason: str = "the difference of the two sides cancels exactly"
+    if proof.by_constancy is not None:
+        reason = Note("the difference of the two sides is zero at first, and does not change with {}", proof.by_constancy)
+    if len(proof.cases) > 1:
+        each = [
+            listed([(expr > 0) if strict else (expr >= 0) for expr, strict in facts.bounds if (expr, strict) not in setting.facts.bounds and not expr.is_number], " and ")
+            for facts in proof.cases[:4]
+        ]
+        reason = Note("{} in each of {} cases: {}", reason, len(proof.cases), listed([*each, *["..."] * (len(proof.cases) > 4)], "; "))
+    return [Step(claim, reason)]

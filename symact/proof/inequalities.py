@@ -1,0 +1,300 @@
+"""Proving inequalities, by rules that compose.
+
+The rules are the sign of an elementary expression, payoff dominance, Jensen's inequality, and
+replacing a symbol by a bound where the claim is monotone in it. Floats only choose what to try.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from itertools import combinations, product
+from typing import Any
+
+import sympy as sp
+from sympy import Basic, Expr, S
+
+from symact.algebra.facts import Facts
+from symact.algebra.kinks import KINKS, STEPS, cases
+from symact.algebra.rational import factors
+from symact.algebra.signs import POSITIVE, ZERO, Sign, is_nonzero, sign, sum_of_signs
+from symact.algebra.totals import Total, rebuilt
+from symact.definition.benefits import complete_from_continuous, has_formula
+from symact.definition.meaning import define
+from symact.definition.quantiles import in_force_of_interest, through_monotone
+from symact.errors import SymactError
+from symact.proof.atoms import Atom, Slope
+from symact.proof.dominance import dominance, is_linear
+from symact.proof.elimination import in_terms_of
+from symact.proof.explanation import equation, in_usual_rates
+from symact.proof.identities import UNIQUE_QUANTILE, identity, methods, opened, pieces
+from symact.proof.jensen import Lemma, jensen_lemmas
+from symact.proof.normal_form import NormalForm
+from symact.proof.setting import Setting
+from symact.proof.taylor import NOT_CONSTANT, relation
+from symact.symbols import builders as b
+from symact.symbols import quantities as kinds
+from symact.symbols.base import Actuarial, Label, outermost
+from symact.symbols.statuses import Life
+from symact.symbols.steps import Note, Step, listed
+
+SPREAD_OUT = "the lifetimes are not confined to where the two sides agree"
+_WEAK = Sign(1, False)
+_DEEPEST = 3
+_PER_HEAD: dict[type, Callable[[Any], Expr]] = {
+    kinds.YearsLived: lambda s: b.lx(s.status) * b.ering(s.status, n=1),
+    kinds.YearsAhead: lambda s: b.lx(s.status) * b.ering(s.status),
+    kinds.SurvivorsTail: lambda s: b.Dx(s.status, i=s.rate) * b.adue(s.status, i=s.rate),
+    kinds.SurvivorsSecondTail: lambda s: b.Dx(s.status, i=s.rate) * b.adue(s.status, pays="I", i=s.rate),
+    kinds.DeathsTail: lambda s: b.Dx(s.status, i=s.rate) * b.A(s.status, i=s.rate),
+    kinds.DeathsSecondTail: lambda s: b.Dx(s.status, i=s.rate) * b.A(s.status, pays="I", i=s.rate),
+}
+
+
+@dataclass(frozen=True)
+class Shown:
+    """An expression has this sign, for these reasons."""
+
+    sign: Sign
+    steps: tuple[Step, ...] = ()
+    conditions: tuple[Any, ...] = ()
+
+
+class Prover:
+    def __init__(self, setting: Setting, plausible: Callable[[Expr], bool]) -> None:
+        self.setting, self.facts, self.plausible = setting, setting.facts, plausible
+        self._lemmas: dict[Expr, list[Lemma]] = {}
+        self._tried: set[tuple[Expr, bool]] = set()
+
+    def nonnegative(self, gap: Expr, strict: bool) -> Shown | None:
+        """A proof that the prepared `gap` is positive, or at least not negative."""
+        quantiles = (UNIQUE_QUANTILE,) if gap.has(kinds.Quantile) else ()
+        gap = self._in_basic_symbols(through_monotone(gap, self.facts))
+        for attempt in (self._directly, self._by_normal_form, self._by_bounds, self._by_rewriting):
+            found = attempt(gap, strict)
+            if found:
+                return replace(found, conditions=(*found.conditions, *quantiles))
+        return None
+
+    def _in_basic_symbols(self, expr: Basic) -> Basic:
+        """Premiums, columns and annuities certain in terms of symbols that are means."""
+        if not expr.has(Actuarial) or isinstance(expr, (Total, Slope, kinds.Statistic)):
+            return expr
+        if type(expr) in _PER_HEAD:
+            return self._in_basic_symbols(_PER_HEAD[type(expr)](expr))
+        if isinstance(expr, kinds.CompleteAnnuity):
+            return self._in_basic_symbols(complete_from_continuous(expr))
+        composite = isinstance(expr, (kinds.Contract, kinds.Accumulation, kinds.Nominal, kinds.Column))
+        certain = isinstance(expr, kinds.Benefit) and kinds.is_certain(expr)
+        if composite or (certain and (has_formula(expr) or not expr.has(Life))):
+            meaning = define(expr)
+            return expr if meaning is None else self._in_basic_symbols(meaning)
+        return expr if isinstance(expr, Actuarial) else rebuilt(expr, self._in_basic_symbols)
+
+    def _range(self, symbol: Any) -> tuple[Sign | None, Sign | None]:
+        """The signs of `symbol` and of 1 - `symbol`."""
+        if isinstance(symbol, (kinds.Survivors, kinds.YearsAheadOfAll)):
+            return POSITIVE, None
+        if isinstance(symbol, kinds.Variance):
+            return (POSITIVE if isinstance(symbol.payoff, kinds.Lifetime) else _WEAK), None
+        if isinstance(symbol, kinds.Force) or isinstance(getattr(symbol, "payoff", None), kinds.Lifetime):
+            return _WEAK, None
+        if not is_linear(symbol):
+            return None, None
+        capped = isinstance(symbol, (kinds.Survival, kinds.Failure, kinds.Insurance, kinds.PureEndowment))
+        found = dominance(symbol, self.facts), dominance(1 - symbol, self.facts) if capped else None
+        above, below = (each.sign if each and each.sign.side == 1 else None for each in found)
+        return above, below
+
+    def _masked(self, expr: Expr) -> tuple[Expr, dict[Expr, Expr], Facts]:
+        """`expr` with a variable for each symbol, and facts that hold the variables' ranges."""
+        parts = outermost(expr, (Actuarial, Total, Slope))
+        marks = {part: sp.Dummy(real=True) for part in parts}
+        facts = Facts(tuple((e.xreplace(marks), strict) for e, strict in self.facts.bounds))
+        for part, mark in marks.items():
+            above, below = self._range(part)
+            facts = facts.bounded(*((e, s.strict) for e, s in ((mark, above), (1 - mark, below)) if s))
+        survivors = [part for part in parts if isinstance(part, kinds.Survivors) and not part.status.is_select]
+        for pair in combinations(survivors, 2):
+            for young, old in (pair, pair[::-1]):
+                years = old.status.age - young.status.age
+                if young.status.label == old.status.label and self.facts.nonnegative(years):
+                    facts = facts.bounded((marks[young] - marks[old], self.facts.positive(years)))
+        return in_force_of_interest(expr.xreplace(marks)), marks, facts
+
+    def _elementary_sign(self, expr: Expr) -> Sign | None:
+        masked, _, facts = self._masked(expr)
+        try:
+            found = [sign(NormalForm(known).normal(piece), known) for piece, known in cases(masked, facts)]
+        except SymactError:
+            return None
+        overall = sum_of_signs(found)
+        return overall and Sign(overall.side, bool(found) and all(s and s.strict for s in found))
+
+    def _sign_of_factor(self, factor: Expr) -> Shown | None:
+        compared = dominance(factor, self.facts) if len(outermost(factor)) > 1 else None
+        found = None if compared and compared.sign.strict else self._elementary_sign(factor)
+        if found and (found.strict or not factor.has(Life)):
+            step = Step(relation(factor, S.Zero, found), "by the signs of its parts, or of its derivatives")
+            obvious = not factor.is_Add
+            return Shown(found, () if obvious else (step,), (SPREAD_OUT,) * factor.has(Life))
+        compared = compared or dominance(factor, self.facts)
+        if compared is None:
+            return found and Shown(found)
+        payoffs = [in_usual_rates(p, self.facts) for p in compared.payoffs if p != 0][:3] or [S.Zero]
+        reason = Note("for a death at T = K + F the payoffs differ by {}", listed(payoffs, " or "))
+        if not any(s.name[0] in "KF" for p in payoffs for s in p.free_symbols if s.is_Dummy):
+            reason = Note("for every lifetime the payoffs differ by {}", listed(payoffs, " or "))
+        step = Step(relation(factor, S.Zero, compared.sign), Note("{}, which never changes sign", reason))
+        return Shown(compared.sign, (step,), (SPREAD_OUT,) * compared.sign.strict)
+
+    def _directly(self, gap: Expr, strict: bool) -> Shown | None:
+        if not strict and self.plausible(-gap) and (proof := identity(gap, self.setting)):
+            return Shown(ZERO, (Step(equation(gap, S.Zero), "an identity"),), tuple(proof.conditions))
+        whole = self._sign_of_factor(gap)
+        if _suffices(whole, strict):
+            return whole
+        marks = {symbol: sp.Dummy(real=True) for symbol in outermost(gap, (Actuarial, Total, Slope))}
+        try:
+            constant, parts = factors(in_force_of_interest(gap.xreplace(marks)))
+        except SymactError:
+            return None
+        if len(parts) < 2 or gap.has(*KINKS):
+            return None
+        back, result = {mark: symbol for symbol, mark in marks.items()}, Shown(Sign(int(sp.sign(constant)), True))
+        for factor, power in parts:
+            found = self._sign_of_factor(factor.xreplace(back))
+            if power % 2 == 0:
+                found = Shown(Sign(1, bool(found and found.sign.strict)), (), found.conditions if found else ())
+            if found is None or (found.sign == ZERO and power < 0):
+                return None
+            side = Sign(found.sign.side, found.sign.strict or power < 0)
+            result = Shown(result.sign.times(side), result.steps + found.steps, result.conditions + found.conditions)
+        return result if _suffices(result, strict) else None
+
+    def _by_normal_form(self, gap: Expr, strict: bool) -> Shown | None:
+        """Under a law, or with no life, the difference may have an elementary closed form."""
+        usable = [m for m in methods(gap, self.setting) if m == "law" or not gap.has(Life)]
+        for method in usable:
+            conditions: dict[Any, None] = {}
+            signs, forms = [], []
+            try:
+                start, facts = opened(gap, self.setting, method, conditions)
+                for piece, known in pieces(start, facts, self.setting, method):
+                    form = NormalForm(known)
+                    forms.append(form.reduced(piece))
+                    signs.append(None if forms[-1].has(Atom) else sign(forms[-1], known))
+                    conditions |= form.conditions
+            except SymactError:
+                continue
+            overall = sum_of_signs(signs)
+            if overall and signs:
+                overall = Sign(overall.side, all(s and s.strict for s in signs))
+                closed = in_usual_rates(forms[0], facts)
+                steps = [Step(equation(gap, closed), "in closed form")] * (len(forms) == 1 and closed != gap)
+                steps.append(Step(relation(gap, S.Zero, overall), "by the signs of its parts, or of its derivatives"))
+                found = Shown(overall, tuple(steps), tuple(conditions))
+                if _suffices(found, strict):
+                    return found
+        return None
+
+    def _by_rewriting(self, gap: Expr, strict: bool) -> Shown | None:
+        """An identity may leave fewer symbols, or take a derivative or an integral away."""
+        symbols = [s for s in outermost(gap) if s.has(Life) and not any(f.is_Dummy for f in s.free_symbols)]
+        lives = sorted(gap.atoms(Life), key=sp.default_sort_key)
+        for young, old in (pair for both in combinations(lives, 2) for pair in (both, both[::-1])):
+            if self.facts.positive(years := old.age - young.age) and not any(s.is_Dummy for s in years.free_symbols):
+                symbols.append(b.p(young, t=years))
+        if gap.has(Slope):
+            symbols += [b.mu(life) for life in lives]
+            benefits = [s for s in symbols if isinstance(s, kinds.Benefit) and s.pays == 1]
+            symbols += [s.with_slots(pays=Label("Ibar")) for s in benefits]
+        symbols = list(dict.fromkeys(symbols))[:5]
+        for basis in (c for size in (0, 1, 2) for c in combinations(symbols, size)):
+            simpler = in_terms_of(gap, list(basis), self.setting)
+            found = None if simpler is None else self._directly(simpler, strict)
+            if found and (proof := identity(gap - simpler, self.setting)):
+                link = Step(equation(gap, in_usual_rates(simpler, self.facts)), "an identity")
+                return Shown(found.sign, (link, *found.steps), (*found.conditions, *proof.conditions))
+        return None
+
+    def _by_bounds(self, gap: Expr, strict: bool) -> Shown | None:
+        for pairs, depth in product((False, True), range(1, _DEEPEST + 1)):
+            self._tried.clear()
+            found = self._with_bounds(gap, strict, depth, pairs)
+            if found:
+                return found
+        return None
+
+    def _with_bounds(self, gap: Expr, strict: bool, depth: int, pairs: bool) -> Shown | None:
+        if (gap, strict) in self._tried:
+            return None
+        self._tried.add((gap, strict))
+        symbols = [symbol for symbol in outermost(gap, (Actuarial, Total, Slope)) if is_linear(symbol)]
+        for symbol in sorted(symbols, key=lambda s: not isinstance(s, (kinds.Annuity, kinds.Insurance))):
+            for lemma in self._bounds_on(symbol, symbols if pairs else []):
+                smaller = _replaced(gap, symbol, self._in_basic_symbols(lemma.bound))
+                if not self.plausible(smaller):
+                    continue
+                gain = self._gain(gap, lemma)
+                if gain is None or gain.side < 0:
+                    continue
+                needed = strict and not gain.strict
+                rest = self._directly(smaller, needed) if depth == 1 else self._with_bounds(smaller, needed, depth - 1, pairs)
+                if rest:
+                    conditions = (NOT_CONSTANT if lemma.reading else SPREAD_OUT,) * gain.strict
+                    steps = (*lemma.steps, *(s for s in rest.steps if rest.sign != ZERO))
+                    return Shown(Sign(1, gain.strict or rest.sign.strict), steps, (*conditions, *rest.conditions))
+        return None
+
+    def _bounds_on(self, symbol: Any, others: list[Expr]) -> Iterator[Lemma]:
+        if symbol not in self._lemmas:
+            self._lemmas[symbol] = list(jensen_lemmas(symbol, self.setting))
+        yield from self._lemmas[symbol]
+        if isinstance(symbol, (kinds.Insurance, kinds.PureEndowment)) and symbol.moment == 2:
+            square = symbol.with_slots(moment=S.One) ** 2
+            spread = isinstance(symbol, kinds.Insurance) and is_nonzero(in_force_of_interest(symbol.rate), self.facts)
+            side = Sign(1, spread and symbol.pays == 1)
+            reason = "the difference is the variance of the present value"
+            yield Lemma(symbol, square, side, (Step(relation(symbol, square, side), reason),))
+        for other in others:
+            for bound in (other, other + 1, other - 1) if other != symbol else ():
+                if self.plausible(symbol - bound) or self.plausible(bound - symbol):
+                    found = self._sign_of_factor(symbol - bound)
+                    if found:
+                        yield Lemma(symbol, bound, found.sign, found.steps)
+
+    def _gain(self, gap: Expr, lemma: Lemma) -> Sign | None:
+        """The sign of what `gap` loses when the symbol gives way to its bound."""
+        between = sp.Dummy(real=True)
+        masked, _, facts = self._masked(_replaced(gap, lemma.symbol, between))
+        bound = self._in_basic_symbols(lemma.bound)
+        for own, edge, safe_side in zip(self._range(lemma.symbol), (between, 1 - between), (-1, 1), strict=True):
+            if own and (lemma.sign.side == safe_side or self._elementary_sign(edge.xreplace({between: bound})) == POSITIVE):
+                facts = facts.bounded((edge, own.strict))
+        if any(part.has(between) for part in masked.atoms(*KINKS, *STEPS)):
+            return None
+        for power in masked.atoms(sp.Pow, sp.log):
+            base = power.args[0]
+            whole = power.is_Pow and power.exp.is_Integer
+            if base.has(between) and not (whole and power.exp > 0):
+                found = sign(base, facts)
+                if not (found and found.strict and (whole or found.side > 0)):
+                    return None
+        if any(not isinstance(f, (sp.exp, sp.log)) and f.has(between) for f in masked.atoms(sp.Function)):
+            return None
+        slope = sign(masked.diff(between), facts)
+        return slope and slope.times(lemma.sign)
+
+
+def _replaced(expr: Basic, symbol: Expr, value: Expr) -> Basic:
+    """Replace a symbol where it is not inside another."""
+    if expr == symbol:
+        return value
+    if isinstance(expr, (Actuarial, Total, Slope)):
+        return expr
+    return rebuilt(expr, lambda arg: _replaced(arg, symbol, value))
+
+
+def _suffices(found: Shown | None, strict: bool) -> bool:
+    return found is not None and found.sign.side >= 0 and (found.sign.strict or not strict)

@@ -1,0 +1,105 @@
+"""Choosing g and the random time for a symbol, and the bounds that follow."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import sympy as sp
+from sympy import Expr, S
+
+from symact.definition.benefits import is_level
+from symact.definition.interest import discount
+from symact.definition.means import with_lifetimes
+from symact.definition.probabilities import FOR_EVER, split_limit
+from symact.errors import SymactError
+from symact.proof.explanation import equation
+from symact.proof.random_times import FromLifetime, PaymentTime, RandomTime
+from symact.proof.setting import Setting
+from symact.proof.taylor import Expansion, expand, proved_equal, relation
+from symact.symbols import builders as b
+from symact.symbols import quantities as kinds
+from symact.symbols.base import ABSENT
+from symact.symbols.statuses import Ordered, Term, fails_once, has_order, lives
+from symact.symbols.steps import Step
+
+TIME = sp.Dummy("t", nonnegative=True)
+
+
+class Reading(NamedTuple):
+    """symbol = constant + weight * E[g(time)], with a weight that is never negative."""
+
+    g: Expr
+    time: RandomTime
+    weight: Expr = S.One
+    constant: Expr = S.Zero
+
+
+@dataclass(frozen=True)
+class Lemma:
+    """`symbol - bound` has the sign `sign`."""
+
+    symbol: Expr
+    bound: Expr
+    sign: Any
+    steps: tuple[Step, ...]
+    reading: Reading | None = None
+    expansion: Expansion | None = None
+
+
+def _readings(symbol: Any) -> Iterator[Reading]:
+    """Guesses, each of which the normal form must confirm."""
+    if isinstance(symbol, kinds.Mean) and len(variables := kinds.free_lifetimes(symbol.payoff)) == 1:
+        g = with_lifetimes(symbol.payoff, {variables[0]: TIME})
+        yield Reading(g, FromLifetime(variables[0], symbol.given))
+    if not isinstance(symbol, (kinds.Annuity, kinds.Insurance)) or isinstance(symbol, kinds.Accumulation):
+        return
+    if not (is_level(symbol) and symbol.pays.is_positive and lives(symbol.status)):
+        return
+    amount, insures = symbol.pays**symbol.moment, isinstance(symbol, kinds.Insurance)
+    present_value = discount(symbol.rate, symbol.moment * TIME)
+    g = amount * present_value if insures else symbol.with_slots(status=Term(TIME))
+    core, term = split_limit(symbol.status)
+    ordered = isinstance(core, Ordered)
+    core = core.member if ordered else core
+    if symbol.defer == 0 and symbol.after is ABSENT and fails_once(core) and not has_order(core):
+        if not ordered:
+            yield Reading(g, FromLifetime(_paid_until(symbol, core, term)))
+        if term is not S.Infinity and core != FOR_EVER and term.is_integer:
+            early = FromLifetime(_paid_until(symbol, core, S.Infinity), b.T(core) < term)
+            rest = S.Zero if ordered else b.p(core, t=term) * g.xreplace({TIME: term})
+            yield Reading(g, early, b.q(core, t=term), rest)
+    if not isinstance(symbol, kinds.CompleteAnnuity):
+        undiscounted = symbol.with_slots(rate=S.Zero, pays=S.One, moment=S.One)
+        plain = symbol.continuous and not insures and symbol.defer == 0 and symbol.after is ABSENT
+        total = b.ering(symbol.status) if plain else undiscounted
+        yield Reading(amount * present_value, PaymentTime(undiscounted), total)
+
+
+def _paid_until(symbol: Any, core: Any, term: Expr) -> Expr:
+    """The time that decides what the benefit is worth."""
+    if symbol.continuous or isinstance(symbol, kinds.CompleteAnnuity):
+        return b.T(core, n=term)
+    in_arrear = isinstance(symbol, kinds.ImmediateAnnuity)
+    if symbol.m != 1:
+        return (sp.floor if in_arrear else sp.ceiling)(symbol.m * b.T(core, n=term)) / symbol.m
+    return b.K(core, n=term) if in_arrear else b.K(core, n=term - 1) + 1
+
+
+def jensen_lemmas(symbol: Expr, setting: Setting, order: int = 1, with_bounds: bool = False, unsigned: bool = False) -> Iterator[Lemma]:
+    """With `unsigned`, an expansion whose remainder has no proved sign is given too."""
+    try:
+        readings = list(_readings(symbol))
+    except SymactError:
+        return
+    for reading in readings:
+        g, time, weight, constant = reading
+        as_mean = constant + weight * time.mean_of(g, TIME)
+        found = expand(g, TIME, time, setting, order, with_bounds=with_bounds)
+        if (found.sign is None and not unsigned) or not proved_equal(symbol, as_mean, setting):
+            continue
+        bound = constant + weight * found.approximation
+        link = [] if as_mean == symbol else [Step(equation(symbol, as_mean), "the value is the mean of a present value")]
+        end = [Step(relation(symbol, bound, found.sign), "drop the remainder")] if found.sign else []
+        yield Lemma(symbol, bound, found.sign, (*link, *found.steps, *end), reading, found)

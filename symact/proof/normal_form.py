@@ -1,0 +1,202 @@
+"""The normal form: a rational function of atoms, in which an identity cancels to zero.
+
+It takes an expression that has been unfolded to p, mu and lx of single lives and has no kink.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy as sp
+from sympy import Basic, Expr, S
+
+from symact.algebra.canonical import logarithm, plain, raised
+from symact.algebra.facts import Facts
+from symact.algebra.kinks import KINKS, STEPS
+from symact.algebra.rational import Atoms, cancels, factored
+from symact.algebra.signs import is_nonzero, is_positive
+from symact.algebra.terms import terms
+from symact.algebra.totals import Area, Total, rebuilt
+from symact.errors import UnsupportedError
+from symact.proof.antiderivatives import Antiderivatives
+from symact.proof.atoms import Alive, Atom, Hazard, Slope, Tail, surface
+from symact.proof.decay import vanishes
+from symact.proof.shifts import to_common_points
+from symact.symbols import quantities as kinds
+from symact.symbols.base import ABSENT, Actuarial
+from symact.symbols.variables import BY_FORCE, RATES, delta
+
+CONVERGENCE = "the sums and integrals to infinity converge"
+_MOST_RECURRENCES = 50
+
+
+class NormalForm:
+    def __init__(self, facts: Facts) -> None:
+        self.facts = facts
+        self.conditions: dict[Any, None] = {}
+        self.used: dict[str, None] = {}
+        self._bound: set[Expr] = set()
+        self._known: dict[tuple[Basic, Facts], Basic] = {}
+        self._antiderivatives = Antiderivatives(self)
+
+    def reduced(self, expr: Expr) -> Expr:
+        return to_common_points(self.normal(expr), self.normal)
+
+    def is_zero(self, expr: Expr) -> bool:
+        return cancels(self.reduced(expr))
+
+    def divides_by(self, expr: Expr) -> None:
+        if is_nonzero(expr, self.facts):
+            return
+        if expr.has(Atom):
+            self.conditions["no rate of decay within a year is exactly zero"] = None
+        elif expr.free_symbols & self._bound:
+            raise UnsupportedError("a denominator may vanish inside a sum")
+        else:
+            self.conditions[sp.Ne(-expr if expr.could_extract_minus_sign() else expr, 0)] = None
+
+    def _positive(self, expr: Expr) -> bool:
+        return bool(expr.is_positive) or is_positive(expr, self.facts)
+
+    def normal(self, expr: Basic) -> Basic:
+        if expr.is_Atom:
+            return BY_FORCE.get(expr, expr)
+        key = (expr, self.facts)
+        if key not in self._known:
+            self._known[key] = self._normal(expr)
+        return self._known[key]
+
+    def _normal(self, expr: Any) -> Basic:
+        if isinstance(expr, Actuarial):
+            return self._primitive(expr)
+        if isinstance(expr, Total):
+            return self._total(expr)
+        if isinstance(expr, Slope):
+            subject, variable = self.normal(expr.subject), expr.variable
+            if variable in RATES:
+                return self.slope(subject, delta) / BY_FORCE.get(variable, delta).diff(delta)
+            return self.slope(subject, variable)
+        if isinstance(expr, Atom):
+            return expr
+        if isinstance(expr, KINKS):
+            raise UnsupportedError("a case could not be decided")
+        if expr.is_Pow:
+            return self._power(self.normal(expr.base), self.normal(expr.exp))
+        if isinstance(expr, sp.log):
+            return logarithm(self._argument(expr.args[0]), self._positive)
+        if isinstance(expr, sp.uppergamma):
+            return self._upper_gamma(*map(self._argument, expr.args))
+        if isinstance(expr, sp.Function) and not isinstance(expr, sp.hyper):
+            return expr.func(*map(self._argument, expr.args))
+        if isinstance(expr, sp.hyper):
+            parameters = ([self._argument(p) for p in part] for part in (expr.ap, expr.bq))
+            return sp.hyper(*parameters, self._argument(expr.argument))
+        return rebuilt(expr, self.normal)
+
+    def _argument(self, expr: Expr) -> Expr:
+        return plain(self.normal(expr))
+
+    def _power(self, base: Expr, exponent: Expr) -> Expr:
+        if not exponent.is_Integer:
+            return raised(base, exponent, self._positive)
+        if exponent < 0 and base.is_Add and any(s.is_Dummy for s in base.free_symbols):
+            # It may end up inside a tail, where equal bodies must look equal.
+            return factored(base) ** exponent
+        return base**exponent
+
+    def _primitive(self, symbol: Any) -> Expr:
+        if not isinstance(symbol, (kinds.Survival, kinds.Force, kinds.Survivors)):
+            return symbol
+        life = symbol.status
+        tag = sp.Tuple(life.label, self._argument(life.entry) if life.is_select else ABSENT)
+        age = self.normal(life.age)
+        if isinstance(symbol, kinds.Force):
+            return Hazard(tag, S.Zero, age)
+        if isinstance(symbol, kinds.Survivors):
+            return Alive(tag, age)
+        time = symbol.time
+        if time is S.Infinity:
+            return S.Zero
+        if isinstance(time, kinds.Quantile) and time.args[:2] == (kinds.ExactLifetime(life), S.true):
+            return 1 - self.normal(time.level)
+        return Alive(tag, age + self.normal(time)) / Alive(tag, age)
+
+    def _upper_gamma(self, order: Expr, z: Expr) -> Expr:
+        """Γ(a + 1, z) = a Γ(a, z) + z^a e^(−z) strips the whole part from the order."""
+        above, below = Atoms(order).lowest_terms(order)
+        whole = int(sp.floor(sp.QQ.to_sympy(above.get(below.LM, sp.QQ.zero) / below.LC)))
+        if whole == 0 or abs(whole) > _MOST_RECURRENCES:
+            return sp.uppergamma(order, z, evaluate=False)
+        self.used["the recurrence of the incomplete gamma function"] = None
+        lower = plain(order - 1) if whole > 0 else order
+        edge = raised(z, lower, self._positive) * sp.exp(-z)
+        if whole > 0:
+            return lower * self._upper_gamma(lower, z) + edge
+        self.divides_by(order)
+        return (self._upper_gamma(plain(order + 1), z) - edge) / order
+
+    def _total(self, total: Any) -> Expr:
+        outside, variable = self.facts, total.variable
+        self.facts = total.inside(outside)
+        self._bound.add(variable)
+        try:
+            body = self.normal(total.body)
+            if any(step.has(variable) for step in body.atoms(*STEPS)) and isinstance(total, Area):
+                raise UnsupportedError("a floor inside an integral could not be split into years")
+            antiderivative = self._antiderivatives.of(body, variable, S.Zero if isinstance(total, Area) else S.One)
+            ends = [self._at(antiderivative, variable, end) for end in (total.low, total.high)]
+        finally:
+            self.facts = outside
+            self._bound.discard(variable)
+        return self.normal(ends[1] - ends[0])
+
+    def _at(self, antiderivative: Expr, variable: Expr, end: Expr) -> Expr:
+        if not end.is_infinite:
+            return antiderivative.xreplace({variable: self.normal(end)})
+        if end is not S.Infinity:
+            raise UnsupportedError("only the upper limit can be infinite")
+        for shape in terms(antiderivative, variable):
+            gone, assumed = vanishes(shape, self.facts)
+            if not gone:
+                raise UnsupportedError("a term could not be shown to vanish at infinity")
+            if assumed:
+                self.conditions[CONVERGENCE] = None
+        return S.Zero
+
+    def slope(self, expr: Expr, variable: Expr) -> Expr:
+        """The derivative, by the chain rule over the atoms. Roundings are locally constant."""
+        if not expr.has(variable):
+            return S.Zero
+        if any(variable in symbol.free_symbols for symbol in expr.atoms(Actuarial)):
+            raise UnsupportedError("a quantile cannot be differentiated")
+        inner = {part: sp.Dummy(real=True) for part in surface(expr) | expr.atoms(*STEPS)}
+        outer, back = expr.xreplace(inner), {mark: part for part, mark in inner.items()}
+        parts = [outer.diff(variable)]
+        for part, mark in inner.items():
+            if isinstance(part, Atom) and part.has(variable) and outer.has(mark):
+                parts.append(outer.diff(mark) * self._atom_slope(part, variable))
+        result = sp.Add(*parts)
+        if result.has(sp.Derivative, sp.Subs, sp.meijerg):
+            raise UnsupportedError("this function cannot be differentiated")
+        return self.normal(result.xreplace(back))
+
+    def _atom_slope(self, atom: Any, variable: Expr) -> Expr:
+        speed = self.slope(atom.at, variable)
+        if not isinstance(atom, Tail):
+            if atom.tag.has(variable):
+                raise UnsupportedError("the age at selection cannot be varied")
+            if isinstance(atom, Hazard):
+                return Hazard(atom.tag, atom.order + 1, atom.at) * speed
+            return -Hazard(atom.tag, S.Zero, atom.at) * atom * speed
+        if atom.step.has(variable):
+            raise UnsupportedError("the frequency cannot be varied")
+        point = sp.Dummy("s", real=True)
+        body = atom.term(point)
+        change = self.slope(body, variable)
+        if atom.step != 0:
+            change += self.slope(body, point) * speed
+        # The result may differ from the true one by a constant, unless its tails converge.
+        inside = -self._antiderivatives.of(change, point, atom.step)
+        self._at(inside, point, S.Infinity)
+        moving = -atom.term(atom.at) * speed if atom.step == 0 else 0
+        return inside.xreplace({point: atom.at}) + moving

@@ -1,0 +1,144 @@
+"""Olson's argument: expand g about the mean, take expectations, and sign Lagrange's remainder."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+from sympy import Basic, Expr, S
+
+from symact.algebra.facts import Facts
+from symact.algebra.kinks import KINKS, STEPS
+from symact.algebra.signs import ZERO, Sign, is_nonzero, is_positive, sign
+from symact.algebra.totals import Total
+from symact.definition.meaning import unfolded
+from symact.definition.quantiles import in_force_of_interest
+from symact.proof.explanation import equation, in_usual_rates
+from symact.proof.identities import identity
+from symact.proof.random_times import RandomTime
+from symact.proof.setting import Setting
+from symact.symbols.base import Actuarial
+from symact.symbols.steps import Note, Step
+
+NOT_CONSTANT = "the lifetime is not constant"
+FINITE_MOMENTS = "the means that appear are finite"
+_RELATIONS = {(1, True): sp.Gt, (1, False): sp.Ge, (-1, True): sp.Lt, (-1, False): sp.Le, (0, False): sp.Eq}
+
+
+def relation(left: Expr, right: Expr, side: Sign) -> Basic:
+    return _RELATIONS[side](left, right, evaluate=False)
+
+
+@dataclass(frozen=True)
+class Expansion:
+    """E[g(X)] = approximation + remainder. `sign` is the remainder's, or None if not shown."""
+
+    subject: Expr
+    point: Expr
+    approximation: Expr
+    remainder: Expr
+    sign: Sign | None
+    bounds: tuple[Expr, Expr] | None
+    steps: tuple[Step, ...]
+    obstacle: str = ""
+
+
+def proved_equal(left: Expr, right: Expr, setting: Setting) -> bool:
+    return left == right or identity(setting.prepare(left - right), setting) is not None
+
+
+def _support_facts(variable: Expr, time: RandomTime, facts: Facts) -> Facts:
+    low, high = time.support()
+    return facts.bounded((variable - low, time.continuous), (high - variable, time.continuous))
+
+
+def _smooth(function: Expr, variable: Expr, facts: Facts) -> bool:
+    """Differentiable as often as we like, on the whole support."""
+    for node in sp.preorder_traversal(function):
+        if not node.has(variable) or node.is_Add or node.is_Mul or node.is_Symbol:
+            continue
+        if node.is_Pow and node.exp.is_Integer:
+            fine = node.exp > 0 or is_nonzero(node.base, facts)
+        elif node.is_Pow or isinstance(node, sp.log):
+            fine = is_positive(node.args[0], facts)
+        else:
+            fine = isinstance(node, (sp.exp, sp.sin, sp.cos))
+        if not fine or isinstance(node, (Actuarial, Total, *KINKS, *STEPS)):
+            return False
+    return True
+
+
+def expand(
+    g: Expr, variable: Expr, time: RandomTime, setting: Setting, order: int = 1,
+    about: Expr | None = None, with_bounds: bool = True,
+) -> Expansion:  # fmt: skip
+    subject, raw_mean = time.mean_of(g, variable), time.mean_of(variable, variable)
+    mean = next((f for f in time.mean_forms() if proved_equal(f, raw_mean, setting)), raw_mean)
+    point = mean if about is None else about
+    place, r, xi = sp.Dummy("t", real=True), sp.Dummy("r", real=True), sp.Dummy("xi", real=True)
+    inside = _support_facts(place, time, setting.facts)
+    slopes = [in_force_of_interest(unfolded(g.xreplace({variable: place}).xreplace(setting.renamed)))]
+
+    def failed(obstacle: str, steps: list[Step]) -> Expansion:
+        return Expansion(subject, point, approximation, subject - approximation, None, None, tuple(steps), obstacle)
+
+    approximation = g.xreplace({variable: point})
+    if not _smooth(slopes[0], place, inside):
+        return failed("g is not smooth on the whole range of the lifetime", [])
+    for _ in range(order + 2):
+        slopes.append(slopes[-1].diff(place))
+
+    def slope_at(degree: int, where: Expr) -> Expr:
+        if degree == 0:
+            return g.xreplace({variable: where})
+        return in_usual_rates(slopes[degree], setting.facts).xreplace({place: where})
+
+    def moment(degree: int, centre: Expr) -> Expr:
+        return time.mean_of((variable - centre) ** degree, variable)
+
+    def series(centre: Expr, power: Any, degrees: Any) -> Expr:
+        return sp.Add(*(sp.Mul(slope_at(j, centre), power(j), 1 / sp.factorial(j)) for j in degrees))
+
+    higher, last = range(2, order + 1), order + 1
+    polynomial = series(r, lambda j: (variable - r) ** j, range(last))
+    lagrange = slope_at(last, xi) * (variable - r) ** last / sp.factorial(last)
+    symbol = sp.Dummy("R", real=True)
+    taken = series(r, lambda j: mean - r if j == 1 else moment(j, r) if j else 1, range(last))
+    steps = [
+        Step(equation(g, polynomial + lagrange), Note("Taylor's theorem, with {} between {} and {}", xi, r, variable)),
+        Step(equation(subject, taken + symbol), Note("take expectations; {} is the mean of the last term", symbol)),
+    ]
+    approximation += series(point, lambda j: moment(j, point), higher)
+    if not proved_equal(point, mean, setting):
+        return failed("the linear term does not vanish at this point", steps)
+    steps.append(Step(equation(r, point), "this point removes the linear term"))
+    curvature = sign(slopes[last], inside)
+    if curvature is None:
+        return failed(f"the sign of derivative {last} of g changes, or could not be shown", steps)
+    if last % 2 and curvature != ZERO:
+        return failed("an odd power in the remainder takes both signs; use the next order", steps)
+    steps.append(Step(relation(slope_at(last, xi), S.Zero, curvature), "on the whole range of the lifetime"))
+    steps.append(Step(relation(symbol, S.Zero, curvature), "an even power is never negative"))
+    tangent = series(point, lambda j: (variable - point) ** j, range(last))
+    bounds = None
+    if with_bounds:
+        scale = moment(last, point) / sp.factorial(last)
+        ends = _range_of(slopes[last], sign(slopes[last + 1], inside), curvature, place, time)
+        bounds = tuple(e if e.is_infinite else setting.restore(in_usual_rates(e, setting.facts)) * scale for e in ends)
+    return Expansion(subject, point, approximation, time.mean_of(g - tangent, variable), curvature, bounds, tuple(steps))
+
+
+def _range_of(
+    function: Expr, rise: Sign | None, own: Sign, place: Expr, time: RandomTime
+) -> tuple[Expr, Expr]:
+    """Bounds on a function over the support: its values at the ends, if it is monotone."""
+    loose = [S.Zero if own.side >= 0 else -sp.oo, S.Zero if own.side <= 0 else sp.oo]
+    if rise is None:
+        return loose[0], loose[1]
+    ends = time.support()[:: rise.side or 1]
+    for side, end in enumerate(ends):
+        there = function.xreplace({place: end}) if end.is_finite or not function.has(place) else S.NaN
+        if not there.has(S.NaN, S.ComplexInfinity, sp.oo, -sp.oo):
+            loose[side] = there
+    return loose[0], loose[1]

@@ -1,0 +1,1 @@
+"""Actuarial notation as SymPy objects: what each symbol holds, and how it is written."""

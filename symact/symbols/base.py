@@ -1,0 +1,138 @@
+"""What all actuarial symbols share: their place in SymPy, and their printing hooks."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy as sp
+from sympy import Basic, Expr, Symbol
+from sympy.core.basic import Atom
+from sympy.printing.pretty.stringpict import prettyForm
+
+from symact.symbols.variables import RATES, delta, effective_rate, i
+
+
+class Absent(Atom):
+    """The content of an empty slot."""
+
+    def _sympystr(self, printer: Any) -> str:
+        return "None"
+
+    def __reduce_ex__(self, protocol: Any) -> str:
+        return "ABSENT"
+
+
+ABSENT = Absent()
+
+
+class Label(Atom):
+    """Any hashable value, held as a leaf of an expression."""
+
+    value: Any
+
+    def __new__(cls, value: Any) -> Label:
+        label = Atom.__new__(cls)
+        label.value = value
+        return label
+
+    def __getnewargs__(self) -> tuple[Any]:
+        return (self.value,)
+
+    def _hashable_content(self) -> tuple[Any, ...]:
+        return (self.value,)
+
+    def _sympystr(self, printer: Any) -> str:
+        return str(self.value)
+
+
+class PaymentTime(Symbol):
+    """The `t` inside `pays=`. It is bound there, so `subs(t, ...)` must not reach it."""
+
+
+PAYMENT_TIME = PaymentTime("t", nonnegative=True)
+
+
+def slot(index: int) -> Any:
+    return property(lambda self: self.args[index])
+
+
+class Written:
+    """Printing hooks. The printers know every symbol, so they are looked up when called."""
+
+    def _sympystr(self, printer: Any) -> str:
+        from symact.symbols.call_syntax import call_syntax
+
+        return call_syntax(self, printer._print)
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        from symact.symbols.latex import symbol_latex
+
+        text = symbol_latex(self, printer)
+        return text if exp is None else rf"\left({text}\right)^{{{exp}}}"
+
+    def _pretty(self, printer: Any) -> prettyForm:
+        from symact.symbols.unicode import unicode
+
+        return prettyForm(unicode(self) if printer._use_unicode else str(self))
+
+
+class Actuarial(Written, Expr):
+    """A real quantity in actuarial notation. Subclasses with a `rate` hold it in the last slot."""
+
+    is_commutative = True
+    is_number = False
+    # Makes SymPy's LaTeX printer pass a power to `_latex`, so it cannot collide with a script.
+    is_Function = True
+    name: str
+    slots: tuple[str, ...]
+    discounted = False
+
+    @property
+    def rate(self) -> Expr:
+        return self.args[-1] if self.discounted else sp.S.Zero
+
+    @property
+    def free_symbols(self) -> set[Basic]:
+        found = set().union(*(arg.free_symbols for arg in self.args)) - {PAYMENT_TIME}
+        # SymPy takes a derivative to be zero unless its variable is listed here.
+        return found | {delta} if i in found else found
+
+    def with_slots(self, **changes: Basic) -> Expr:
+        names = self.slots
+        return self.func(*(changes.get(name, arg) for name, arg in zip(names, self.args, strict=True)))
+
+    def _eval_is_real(self) -> bool:
+        return True
+
+    def _eval_subs(self, old: Basic, new: Basic) -> Basic | None:
+        if old in RATES and old != i and self.has(i):
+            values = {old: new, i: effective_rate(old, new)}
+            return self.xreplace(values)
+        return None
+
+    def _eval_derivative(self, symbol: Symbol) -> Expr:
+        return sp.Derivative(self, symbol, evaluate=False)
+
+    def _eval_evalf(self, prec: int) -> None:
+        return None
+
+    def _eval_simplify(self, **options: Any) -> Expr:
+        return self
+
+    def _eval_is_constant(self, *symbols: Symbol) -> None:
+        return None
+
+
+def uses_interest(expr: Basic) -> bool:
+    return not expr.free_symbols.isdisjoint(RATES)
+
+
+def outermost(expr: Basic, kind: Any = Actuarial) -> list[Expr]:
+    """The distinct nodes of a kind that lie inside no other such node, in reading order."""
+    found: dict[Expr, None] = {}
+    walk = sp.preorder_traversal(expr)
+    for node in walk:
+        if isinstance(node, kind):
+            found[node] = None
+            walk.skip()
+    return list(found)

@@ -1,0 +1,58 @@
+"""Symbols written in the call syntax, which `parse` reads back."""
+
+from collections.abc import Callable
+from typing import Any
+
+from sympy import Basic, S
+
+from symact.symbols import quantities as kinds
+from symact.symbols.base import ABSENT, Label
+from symact.symbols.statuses import AtLeast, Exactly, Joint, Life, Ordered, Term, joint_members
+from symact.symbols.variables import i
+
+Show = Callable[[Basic], str]
+
+_KEYWORDS = {"time": "t", "rate": "i"}
+_DEFAULTS = {"m": 1, "defer": 0, "pays": 1, "moment": 1, "rate": i, "given": S.true}
+
+
+def call_syntax(node: Any, show: Show) -> str:
+    if isinstance(node, Life):
+        text = show(node.entry)
+        if node.is_select:
+            text = f"select({text}, {show(node.duration)})"
+        return text if node.law is None else f"life({text}, {node.law})"
+    name, positional, keywords = _call(node)
+    written = [show(arg) for arg in positional]
+    for key, value in keywords.items():
+        written.append(f'{key}="{value}"' if isinstance(value, Label) else f"{key}={show(value)}")
+    return f"{name}({', '.join(written)})"
+
+
+def _call(node: Any) -> tuple[str, list[Basic], dict[str, Basic]]:
+    if isinstance(node, Ordered):
+        return ("first", [node.member], {}) if node.place == 1 else ("nth", [*node.args], {})
+    if isinstance(node, AtLeast) and node.number == 1:
+        return "last", [*node.members], {}
+    groups = {Term: "term", Joint: "joint", AtLeast: "at_least", Exactly: "exactly"}
+    if type(node) in groups:
+        return groups[type(node)], [*node.args], {}
+    slots = dict(zip(node.slots, node.args, strict=True))
+    name, positional, keywords = node.name, [slots.pop(node.slots[0])], {}
+    if isinstance(node, kinds.OnStatus):
+        positional = [*joint_members(node.status)]
+        takes_term = isinstance(node, (kinds.Benefit, kinds.Expectation))
+        if takes_term and len(positional) > 1 and isinstance(positional[-1], Term):
+            if positional[-1].length is not S.Infinity:
+                keywords["n"] = positional.pop().length
+    if isinstance(node, kinds.Quantile) and node.level == S.Half:
+        name = "median"
+        del slots["level"]
+    elif "level" in slots:
+        positional.append(slots.pop("level"))
+    if isinstance(node, kinds.PolicyValue):
+        keywords["t"] = slots.pop("time")
+    for key, value in slots.items():
+        if value is not ABSENT and value != {**_DEFAULTS, "time": 1}.get(key):
+            keywords[_KEYWORDS.get(key, key)] = value
+    return name, positional, keywords

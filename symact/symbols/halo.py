@@ -1,0 +1,83 @@
+"""Where each slot of a symbol stands in International Actuarial Notation."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from sympy import Basic, Expr
+
+from symact.symbols import quantities as kinds
+from symact.symbols.base import ABSENT, Label
+from symact.symbols.statuses import Joint, Status, Term, joint_members
+from symact.symbols.variables import i
+
+_ACCENTS = {"bar": "bar", "due": "ddot", "ring": "ring"}
+
+
+@dataclass
+class Halo:
+    """A letter and the scripts round it. `None` leaves a place empty."""
+
+    letter: str
+    accent: str = ""
+    pattern: str = ""
+    status: Status | None = None
+    after: Status | None = None
+    defer: Expr | None = None
+    span: Expr | None = None
+    upper_left: Expr | None = None
+    frequency: Expr | None = None
+    argument: Expr | None = None
+    remarks: dict[str, Expr] = field(default_factory=dict)
+
+
+def _unless(value: Basic, default: Any) -> Any:
+    return None if value is ABSENT or value == default else value
+
+
+def halo(symbol: Any) -> Halo:
+    found = Halo(symbol.name[0], _ACCENTS.get(symbol.name[1:], ""))
+    slots = dict(zip(symbol.slots, symbol.args, strict=True))
+    found.status = slots.get("status")
+    found.span = _unless(slots.get("time", ABSENT), 1)
+    found.defer = _unless(slots.get("defer", ABSENT), 0)
+    found.frequency = _unless(slots.get("m", ABSENT), 1)
+    found.after = _unless(slots.get("after", ABSENT), None)
+    found.upper_left = _unless(slots.get("moment", ABSENT), 1)
+    if isinstance(symbol, kinds.Benefit):
+        if isinstance(symbol.pays, Label):
+            found.pattern = symbol.pays.value
+        elif symbol.pays != 1:
+            found.remarks["b_t"] = symbol.pays
+    if isinstance(symbol, kinds.PureEndowment) and isinstance(symbol.status, Joint):
+        *others, last = joint_members(symbol.status)
+        if isinstance(last, Term):
+            found.status, found.span = Joint(*others), last.length
+    elif isinstance(symbol, kinds.Nominal):
+        found.frequency = symbol.m
+    elif isinstance(symbol, kinds.Premium):
+        found.argument, found.span = symbol.benefit, _unless(symbol.h, None)
+    elif isinstance(symbol, kinds.PolicyValue):
+        found.argument, found.span = symbol.benefit, symbol.time
+        found.upper_left = _unless(symbol.h, None)
+    elif isinstance(symbol, kinds.Density):
+        found.letter, found.span, found.argument = "f", None, symbol.time
+    elif isinstance(symbol, kinds.Force):
+        found.letter = "mu"
+    elif isinstance(symbol, kinds.Lasting):
+        found.accent = "hat"
+    if symbol.discounted and symbol.rate != i:
+        found.remarks["i"] = symbol.rate
+    return found
+
+
+def run_together(members: tuple[Status, ...]) -> bool:
+    """Lives with one-letter ages need no colon between them: xy, not x:y."""
+    people = [getattr(member, "member", member) for member in members]
+    return all(
+        hasattr(person, "entry")
+        and person.entry.is_Symbol
+        and len(person.entry.name) == 1
+        and not person.is_select
+        and person.law is None
+        for person in people
+    )

@@ -1,0 +1,199 @@
+"""Expressions on one line of Unicode, for a terminal."""
+
+import unicodedata
+from typing import Any
+
+import sympy as sp
+from sympy import Basic, S
+from sympy.printing.precedence import PRECEDENCE
+from sympy.printing.pretty.pretty_symbology import greek_unicode
+from sympy.printing.str import StrPrinter
+
+from symact.symbols import quantities as kinds
+from symact.symbols.base import Actuarial, Written
+from symact.symbols.halo import Halo, halo, run_together
+from symact.symbols.statuses import Exactly, Joint, Life, Ordered, Status, Term
+
+LOWERED = dict(zip("0123456789+-()aehijklmnoprstuvx", "₀₁₂₃₄₅₆₇₈₉₊₋₍₎ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓ", strict=True))
+RAISED = dict(zip("0123456789+-()hjkmnrstuxyz", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ʰʲᵏᵐⁿʳˢᵗᵘˣʸᶻ", strict=True))
+
+_MARKS = {"": "", "bar": "\u0304", "ddot": "\u0308", "ring": "\u030a", "hat": "\u0302"}
+_PATTERNS = {"I": "I", "Ibar": "Ī", "D": "D", "Dbar": "D\u0304"}
+_STATISTICS = {"mean": "E", "variance": "Var", "quantile": "Q", "cdf": "F", "mode": "mode"}
+_RELATIONS = {"==": "=", "!=": "≠", "<=": "≤", ">=": "≥", "<": "<", ">": ">"}
+_FUNCTIONS = {"log": "ln", "uppergamma": "Γ", "gamma": "Γ", "LambertW": "W"}
+
+
+def _moved(text: str, table: dict[str, str]) -> str | None:
+    text = text.replace(" ", "").replace("−", "-")
+    return "".join(table[char] for char in text) if all(char in table for char in text) else None
+
+
+def _script(mark: str, text: str) -> str:
+    text = text.replace(" ", "")
+    return mark + (text if len(text) == 1 or text.isdigit() else f"{{{text}}}")
+
+
+class _Printer(StrPrinter):
+    printmethod = "_unicode"
+
+    def _print(self, expr: Any, **options: Any) -> str:
+        if not isinstance(expr, Written):
+            return str(super()._print(expr, **options))
+        if isinstance(expr, Status):
+            return self._status(expr)
+        if isinstance(expr, kinds.Lifetime):
+            return f"{expr.name}({self._status(expr.status)})"
+        return self._statistic(expr) if isinstance(expr, kinds.Statistic) else self._halo(halo(expr))
+
+    def parenthesize(self, item: Basic, level: int, strict: bool = False) -> str:
+        if isinstance(item, (sp.Sum, sp.Integral)) and level > PRECEDENCE["Add"]:
+            return f"({self._print(item)})"
+        return str(super().parenthesize(item, level, strict))
+
+    def _print_Symbol(self, expr: sp.Symbol) -> str:
+        head, _, index = expr.name.partition("_")
+        head = greek_unicode.get(head, head)
+        return str(head + (_moved(index, LOWERED) or f"_{index}") if index else head)
+
+    _print_Dummy = _print_Symbol
+
+    def _print_Infinity(self, expr: Basic) -> str:
+        return "∞"
+
+    def _print_Pi(self, expr: Basic) -> str:
+        return "π"
+
+    def _print_Exp1(self, expr: Basic) -> str:
+        return "e"
+
+    def _print_Mul(self, expr: sp.Mul) -> str:
+        return str(super()._print_Mul(expr)).replace("*", "·")
+
+    def _power(self, base: str, exponent: Basic) -> str:
+        text = self._print(exponent)
+        raised = _moved(text, RAISED) if exponent.is_Atom else None
+        return base + (raised or (f"^{text}" if exponent.is_Symbol else f"^({text})"))
+
+    def _print_Pow(self, expr: sp.Pow, rational: bool = False) -> str:
+        if expr.exp is S.Half:
+            return "√" + self.parenthesize(expr.base, PRECEDENCE["Pow"])
+        if expr.exp.is_Number and expr.exp < 0:
+            return "1/" + self.parenthesize(expr.base**-expr.exp, PRECEDENCE["Mul"])
+        base = self.parenthesize(expr.base, PRECEDENCE["Pow"])
+        if isinstance(expr.base, (Actuarial, sp.exp)):
+            base = f"({base})"
+        return self._power(base, expr.exp)
+
+    def _print_exp(self, expr: sp.exp) -> str:
+        return self._power("e", expr.args[0])
+
+    def _print_Function(self, expr: sp.Function) -> str:
+        name = type(expr).__name__
+        return f"{_FUNCTIONS.get(name, name)}({self.stringify(expr.args, ', ')})"
+
+    def _print_LatticeOp(self, expr: Basic) -> str:
+        return f"{type(expr).__name__.lower()}({self.stringify(expr.args, ', ')})"
+
+    def _print_floor(self, expr: sp.floor) -> str:
+        return f"⌊{self._print(expr.args[0])}⌋"
+
+    def _print_ceiling(self, expr: sp.ceiling) -> str:
+        return f"⌈{self._print(expr.args[0])}⌉"
+
+    def _print_hyper(self, expr: sp.hyper) -> str:
+        name = f"{LOWERED[str(len(expr.ap))]}F{LOWERED[str(len(expr.bq))]}"
+        upper, lower = self.stringify(expr.ap, ", "), self.stringify(expr.bq, ", ")
+        return f"{name}({upper}; {lower}; {self._print(expr.argument)})"
+
+    def _print_Piecewise(self, expr: sp.Piecewise) -> str:
+        branches = (
+            f"{self._print(value)} " + ("otherwise" if when is S.true else f"if {self._print(when)}")
+            for value, when in expr.args
+        )
+        return "{" + "; ".join(branches) + "}"
+
+    def _print_Relational(self, expr: Any) -> str:
+        return f"{self._print(expr.lhs)} {_RELATIONS[expr.rel_op]} {self._print(expr.rhs)}"
+
+    def _print_And(self, expr: sp.And) -> str:
+        return str(self.stringify(expr.args, " and "))
+
+    def _print_Derivative(self, expr: sp.Derivative) -> str:
+        operators = "".join(f"∂/∂{self._print(variable)} " for variable in expr.variables)
+        return f"{operators}({self._print(expr.expr)})"
+
+    def _print_Sum(self, expr: sp.Sum) -> str:
+        text = self.parenthesize(expr.function, PRECEDENCE["Add"])
+        for variable, low, high in expr.limits:
+            text = f"Σ[{self._print(variable)}={self._print(low)}…{self._print(high)}] {text}"
+        return text
+
+    def _print_Integral(self, expr: sp.Integral) -> str:
+        text = self.parenthesize(expr.function, PRECEDENCE["Add"])
+        for variable, *ends in expr.limits:
+            text = f"∫[{self.stringify(ends, '…')}] {text} d{self._print(variable)}"
+        return text
+
+    def _statistic(self, node: Any) -> str:
+        name, inner = _STATISTICS[node.name], self._print(node.payoff)
+        if node.given is not S.true:
+            inner += f" | {self._print(node.given)}"
+        if isinstance(node, kinds.Quantile) and node.level == S.Half:
+            name = "med"
+        elif "level" in node.slots:
+            name += _script("_", self._print(node.level))
+        return f"{name}[{inner}]"
+
+    def _halo(self, parts: Halo) -> str:
+        def show(expr: Basic | None) -> str:
+            return "" if expr is None else self._print(expr)
+
+        text = "μ" if parts.letter == "mu" else parts.letter
+        text = unicodedata.normalize("NFC", text + _MARKS[parts.accent])
+        if parts.pattern:
+            text = f"({_PATTERNS[parts.pattern]}{text})"
+        left = [show(parts.span)] if parts.defer is None else [show(parts.defer), show(parts.span)]
+        lowered = [_moved(part, LOWERED) for part in left]
+        if None in lowered:
+            text = "_{" + "|".join(left).replace(" ", "") + "}" + text
+        else:
+            text = "|".join(part or "" for part in lowered) + text
+        if parts.upper_left is not None:
+            text = (_moved(show(parts.upper_left), RAISED) or f"^{{{show(parts.upper_left)}}}") + text
+        if parts.frequency is not None:
+            frequency = f"({show(parts.frequency)})"
+            text += _moved(frequency, RAISED) or f"^{frequency}"
+        if parts.status is not None:
+            after = "" if parts.after is None else f"{self._status(parts.after)}|"
+            text += _script("_", after + self._status(parts.status))
+        if parts.argument is not None:
+            text += f"({show(parts.argument)})"
+        if parts.remarks:
+            text += "[" + ", ".join(f"{k}={show(value)}" for k, value in parts.remarks.items()) + "]"
+        return text
+
+    def _status(self, status: Any, nested: bool = False) -> str:
+        if isinstance(status, Life):
+            text = self._print(status.entry)
+            if status.is_select:
+                text = f"[{text}]" + (f"+{self._print(status.duration)}" if status.duration else "")
+            return text if status.law is None else f"{text}⟨{status.law}⟩"
+        if isinstance(status, Term):
+            return self.parenthesize(status.length, PRECEDENCE["Mul"]) + "⌉"
+        if isinstance(status, Ordered):
+            text = self._status(status.member, True)
+            text = f"({text})" if " " in text else text
+            return text + str(_moved(str(status.place), RAISED))
+        separator = "" if run_together(status.members) else ":"
+        text = separator.join(self._status(member, True) for member in status.members)
+        if isinstance(status, Joint):
+            return f"({text})" if nested else text
+        barred = "".join(char + "\u0305" for char in text.replace(" ", ""))
+        if isinstance(status, Exactly):
+            return f"{barred}[{status.number}]"
+        return barred if status.number == 1 else f"{barred}[≥{status.number}]"
+
+
+def unicode(expr: Any) -> str:
+    return str(_Printer().doprint(expr))

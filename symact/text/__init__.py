@@ -1,0 +1,1 @@
+"""Reading text: the call syntax, LaTeX and Unicode. Nothing in it is executed."""

@@ -1,0 +1,239 @@
+"""The call syntax: `abar(x, n=10)`, `Makeham(A=0.00022)`, `A(x) = 1 - d*adue(x)`."""
+
+import difflib
+import inspect
+import re
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import sympy as sp
+from sympy import S
+
+from symact import limits
+from symact.errors import LawError, NotationError, ParseError
+from symact.laws.catalogue import NAMED_LAWS
+from symact.laws.law import Law
+from symact.laws.table import LifeTable
+from symact.symbols import builders
+from symact.symbols.statuses import Life
+from symact.symbols.variables import decimal, named
+from symact.text import maths
+
+_GRAMMAR = r"""
+start: either ("," either)*
+?either: both (("|" | "or") both)*
+?both: chain (("&" | "and") chain)*
+?chain: sum ((RELATION | EQUALS) sum)*
+?inner_either: inner_both (("|" | "or") inner_both)*
+?inner_both: inner_chain (("&" | "and") inner_chain)*
+?inner_chain: sum (RELATION sum)*
+?sum: product (SIGN product)*
+?product: signed (TIMES signed)*
+?signed: power | SIGN signed
+?power: atom (POWER signed)?
+?atom: NUMBER | STRING | NAME | call | method | "(" either ")" | tuple
+tuple: "(" either "," ")" | "(" either ("," either)+ ","? ")" | "[" (either ("," either)* ","?)? "]"
+call: NAME "(" arguments ")"
+method: atom "." NAME "(" arguments ")"
+arguments: (argument ("," argument)* ","?)?
+?argument: inner_either | keyword
+keyword: NAME EQUALS inner_either
+
+RELATION.2: "<=" | ">=" | "==" | "!=" | "<" | ">"
+EQUALS: "="
+SIGN: "+" | "-"
+POWER.2: "**" | "^"
+TIMES: "*" | "/"
+NUMBER: /([0-9]+(_[0-9]+)*\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,9})?/
+STRING: /"[^"\n]*"|'[^'\n]*'/
+NAME: /[A-Za-z][A-Za-z0-9_]*/
+%ignore /\s+/
+"""
+_CONSTANTS = {"oo": S.Infinity, "pi": S.Pi, "E": S.Exp1, "True": S.true, "False": S.false, "None": None}
+_TOTALS = {"Sum": sp.Sum, "Integral": sp.Integral, "Product": sp.Product}
+_LAW_ALIASES = {"sult": "standardultimate", "ilt": "illustrative", "constantforce": "exponential"}
+_LAW_METHODS = ("assuming", "with_selection")
+
+
+@cache
+def _parser() -> Any:
+    from lark import Lark
+
+    return Lark(_GRAMMAR, parser="lalr")
+
+
+def law_named(name: str) -> type[Law] | None:
+    key = re.sub(r"[^a-z0-9]", "", name.lower())
+    key = _LAW_ALIASES.get(key, key)
+    return next((law for title, law in NAMED_LAWS.items() if title.lower() == key), None)
+
+
+def read_law(text: str) -> Law:
+    text = text.strip()
+    if table := re.fullmatch(r"(?i)soa\s*:\s*([0-9]{1,9})", text):
+        return LifeTable.soa(int(table[1]))
+    name, bracket, rest = text.partition("(")
+    kind = law_named(name) if "." not in name else None
+    if kind is None and name not in ("LifeTable", "Law.from_force", "Law.from_survival"):
+        raise LawError(f"the law {name!r:.40} is unknown; use one of {', '.join(NAMED_LAWS)}")
+    law = read_calls(f"{kind.__name__ if kind else name}({rest if bracket else ')'}")
+    if not isinstance(law, Law):
+        raise LawError(f"{text!r:.60} is not a law; write one like Makeham(A=0.00022, B=2.7e-6, c=1.124)")
+    return law
+
+
+def _life(age: Any, law: Any = None) -> Any:
+    if law is not None and not isinstance(law, Law):
+        law = read_law(str(law))
+    return builders.life(age, law)
+
+
+_FUNCTIONS: dict[str, Callable[..., Any]] = {
+    **maths.FUNCTIONS,
+    **builders.BUILDERS,
+    "life": _life,
+    "Derivative": builders.diff,
+    "LifeTable": LifeTable,
+}
+
+
+def read_calls(text: str) -> Any:
+    from lark.exceptions import UnexpectedInput
+
+    try:
+        tree = _parser().parse(text)
+    except UnexpectedInput as error:
+        raise _syntax_error(text, error) from None
+    parts = [_Reader().read(child, 0) for child in tree.children]
+    return parts[0] if len(parts) == 1 else _combined(sp.And, parts)
+
+
+class BadSyntax(ParseError):  # noqa: N818
+    """The text does not fit the grammar at all."""
+
+
+def _syntax_error(text: str, error: Any) -> ParseError:
+    token = getattr(error, "token", None)
+    if token is not None and token.type == "$END":
+        fix = "close the bracket" if text.count("(") > text.count(")") else "finish the expression"
+        return BadSyntax(f"the text ends too soon; {fix}", len(text) + 1)
+    found = str(token) if token is not None else text[error.pos_in_stream]
+    fix = "put * between factors" if found[0].isalnum() or found == "(" else "remove or replace it"
+    return BadSyntax(f"unexpected {found!r:.30}; {fix}", error.pos_in_stream + 1)
+
+
+def _combined(kind: Any, parts: list[Any]) -> Any:
+    if not all(isinstance(p, sp.logic.boolalg.Boolean) and not p.is_Symbol for p in parts):
+        raise ParseError("only conditions can be joined by a comma, & or |; give one expression")
+    return kind(*parts)
+
+
+class _Reader:
+    def __init__(self, scope: dict[str, Any] | None = None) -> None:
+        self.scope = scope or {}
+
+    def read(self, node: Any, depth: int) -> Any:
+        limits.require_at_most(depth, 3 * limits.NESTING, "the depth of the expression", "flatten it")
+        if isinstance(node, str):
+            return self._token(node)
+        kind, children = node.data.removeprefix("inner_"), node.children
+        if kind in ("call", "method"):
+            return getattr(self, f"_{kind}")(*children, depth + 1)
+        if kind == "signed":
+            value = maths.number(self.read(children[1], depth + 1))
+            return -value if children[0] == "-" else value
+        if kind in ("tuple", "both", "either"):
+            parts = [self.read(child, depth + 1) for child in children]
+            return tuple(parts) if kind == "tuple" else _combined(sp.And if kind == "both" else sp.Or, parts)
+        parts, signs = [self.read(child, depth + 1) for child in children[::2]], children[1::2]
+        if kind == "chain":
+            return maths.relation(parts, signs)
+        if kind == "power":
+            return maths.exp(parts[1]) if parts[0] in (named("e"), S.Exp1) else maths.power(*parts)
+        if kind == "sum":
+            people = [part for part, sign in zip(parts, ["+", *signs], strict=True) if isinstance(part, Life) and sign == "+"]
+            terms = [
+                maths.number(part) * (-1 if sign == "-" else 1)
+                for part, sign in zip(parts, ["+", *signs], strict=True)
+                if not (people and part is people[0])
+            ]
+            total = maths.checked(sp.Add(*terms))
+            return people[0].aged(total) if people else total
+        product = maths.number(parts[0])
+        for sign, part in zip(signs, map(maths.number, parts[1:]), strict=True):
+            product = maths.checked(product * part if sign == "*" else product / part)
+        return product
+
+    def _token(self, token: Any) -> Any:
+        text = str(token)
+        if token.type == "NUMBER":
+            return decimal(text.replace("_", ""))
+        if token.type == "STRING":
+            return text[1:-1]
+        if text in self.scope:
+            return self.scope[text]
+        return _CONSTANTS[text] if text in _CONSTANTS else named(text)
+
+    def _arguments(self, arguments: Any, depth: int) -> tuple[list[Any], dict[str, Any]]:
+        positional, keywords = [], {}
+        for child in arguments.children:
+            if getattr(child, "data", None) != "keyword":
+                positional.append(self.read(child, depth))
+                continue
+            name, _, value = child.children
+            if name in keywords:
+                raise ParseError(f"{name} is given twice; remove one", name.start_pos + 1)
+            keywords[str(name)] = self.read(value, depth)
+        return positional, keywords
+
+    def _call(self, name: Any, arguments: Any, depth: int) -> Any:
+        if name in _TOTALS:
+            return self._total(name, arguments.children, depth)
+        function = _FUNCTIONS.get(name) or law_named(name)
+        if function is None:
+            close = difflib.get_close_matches(name, [*_FUNCTIONS, *_TOTALS], 1)
+            fix = f"did you mean {close[0]}?" if close else "docs/notation.md lists the functions"
+            fix = f"write {name}*(...) for a product" if name in ("i", "v", "d", "delta") else fix
+            raise ParseError(f"the function {name:.40} is unknown; {fix}", name.start_pos + 1)
+        return _applied(function, name, *self._arguments(arguments, depth))
+
+    def _method(self, owner: Any, name: Any, arguments: Any, depth: int) -> Any:
+        subject = Law if owner == "Law" else self.read(owner, depth)
+        allowed = ("from_force", "from_survival") if subject is Law else _LAW_METHODS
+        if not (subject is Law or isinstance(subject, Law)) or name not in allowed:
+            raise ParseError(f"unexpected .{name:.40}; remove it", name.start_pos)
+        return _applied(getattr(subject, name), name, *self._arguments(arguments, depth))
+
+    def _total(self, name: Any, children: list[Any], depth: int) -> Any:
+        usage = ParseError(f"write {name}(expr, (variable, low, high))", name.start_pos + 1)
+        ranges = [getattr(child, "children", ()) for child in children[1:]]
+        shapes = [getattr(child, "data", "") for child in children]
+        if not ranges or shapes[0] == "keyword" or set(shapes[1:]) != {"tuple"}:
+            raise usage
+        reader, bounds = _Reader(dict(self.scope)), []
+        for parts in reversed(ranges):
+            if len(parts) != 3 or getattr(parts[0], "type", "") != "NAME":
+                raise usage
+            low, high = (maths.number(reader.read(end, depth)) for end in parts[1:])
+            variable = maths.bound_variable(str(parts[0]), low, name != "Integral")
+            reader.scope[str(parts[0])] = variable
+            bounds.append((variable, low, high))
+        return _TOTALS[name](maths.number(reader.read(children[0], depth)), *reversed(bounds))
+
+
+def _applied(function: Any, name: Any, positional: list[Any], keywords: dict[str, Any]) -> Any:
+    column = name.start_pos + 1
+    if name not in maths.FUNCTIONS:
+        signature = inspect.signature(function)
+        try:
+            signature.bind(*positional, **keywords)
+        except TypeError as error:
+            takes = ", ".join(signature.parameters)
+            raise ParseError(f"{name}() {error}; it takes {takes}", column) from None
+    elif keywords:
+        raise ParseError(f"{name}() takes no keywords; give its arguments in order", column)
+    try:
+        return function(*positional, **keywords)
+    except NotationError as error:
+        raise NotationError(f"in {name}(): {error}") from None

@@ -1,0 +1,106 @@
+"""Choosing the reader for a text, and guarding both."""
+
+import re
+from collections.abc import Callable
+from functools import lru_cache
+from itertools import accumulate
+from typing import Any, NamedTuple, TypeVar
+
+from sympy import Basic
+
+from symact import limits
+from symact.deadline import within
+from symact.errors import LimitError, ParseError
+from symact.text.calls import BadSyntax, read_calls
+from symact.text.tex.reader import Reader
+from symact.text.tex.spelling import normalised
+from symact.text.tex.tokens import GREEK, OPERATORS, Macro, expanded, tokenize
+from symact.text.tex.tree import Nodes, build
+
+Result = TypeVar("Result")
+
+_SECONDS = 10
+_SUBSCRIPTED = re.compile(r"(?<![A-Za-z0-9_])(?!d_m\()[aAspqeEPVlLdDNSCMRTYKμµ]_|\)_")
+_SPELLED_OUT = str.maketrans({**OPERATORS, **GREEK})
+_SECOND_MOMENT = re.compile(r"\^\s*(2|\{\s*2\s*\})\s*(\\!)?\s*(\\(bar|overline)\s*\{?\s*)?A|²[AĀ]|\]\[2\]")
+
+
+class Reading(NamedTuple):
+    expr: Basic
+    choices: tuple[str, ...] = ()
+    """What was decided where the notation is ambiguous."""
+
+
+def guarded(text: str, read: Callable[[], Result]) -> Result:
+    """Run a reader within the limits, so that only `SymactError` can come out."""
+    if not isinstance(text, str):
+        raise ParseError(f"expected text, not {type(text).__name__}; pass a string")
+    limits.require_at_most(len(text), limits.TEXT_LENGTH, "the length of the text", "split it")
+    depths = accumulate((char in "([{") - (char in ")]}") for char in text)
+    limits.require_at_most(max(depths, default=0), limits.NESTING, "the nesting of brackets", "flatten it")
+    try:
+        result = within(_SECONDS, lambda: (read(),))
+    except RecursionError:
+        raise LimitError("the expression is nested too deeply; flatten it") from None
+    except (TypeError, ValueError, AttributeError, ArithmeticError, NotImplementedError, IndexError) as error:
+        # SymPy's constructors refuse nonsense with all of these.
+        detail = " ".join(str(error).split())[:120]
+        raise ParseError(f"the parts of this do not fit together ({detail}); check each") from None
+    if result is None:
+        raise LimitError(f"reading this takes more than {_SECONDS} seconds; use smaller numbers")
+    return result[0]
+
+
+def tex_tree(text: str, macros: dict[str, Macro] | None = None) -> Nodes:
+    text = re.sub(r"^(\s*)\\[(\[]|\\[)\]]\s*$", lambda match: " " * len(match[0]), text)
+    return build(normalised(expanded(tokenize(text), macros or {})))
+
+
+def tex_reader(text: str) -> Reader:
+    return Reader(has_second_moment=bool(_SECOND_MOMENT.search(text)))
+
+
+def _read_tex(text: str) -> Reading:
+    reader = tex_reader(text)
+    return Reading(reader.statement(tex_tree(text)), tuple(dict.fromkeys(reader.readings)))
+
+
+def _read(text: str) -> Reading:
+    if not text.strip():
+        raise ParseError("the text is empty; give an expression, such as abar(x)")
+    plain = text.translate(_SPELLED_OUT)
+    if re.search(r"[\\{$]", text) or _SUBSCRIPTED.search(text) or not plain.isascii():
+        return _read_tex(text)
+    try:
+        found: Any = read_calls(plain)
+    except BadSyntax as error:
+        # Products such as "2 x" have no mark of LaTeX, and no meaning in the call syntax.
+        if re.search(r"[A-Za-z]{2}|[*(]", text):
+            raise
+        try:
+            return _read_tex(text)
+        except ParseError:
+            raise error from None
+    if not isinstance(found, Basic):
+        raise ParseError("this is not an expression; give one such as abar(x)")
+    return Reading(found)
+
+
+@lru_cache(maxsize=1024)
+def _reading(text: str) -> Reading:
+    return guarded(text, lambda: _read(text))
+
+
+def reading(text: str) -> Reading:
+    return _reading(text) if isinstance(text, str) else guarded(text, lambda: _read(text))
+
+
+def parse(text: str) -> Basic:
+    r"""Read an expression or a claim, in the call syntax, LaTeX or Unicode.
+
+    >>> parse(r"\ddot{a}_{x:\overline{n}|}^{(12)}")
+    adue(x, n=n, m=12)
+    >>> parse("Ā_x = 1 − δ ā_x")
+    Eq(Abar(x), -delta*abar(x) + 1)
+    """
+    return reading(text).expr

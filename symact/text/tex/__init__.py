@@ -1,0 +1,1 @@
+"""LaTeX and Unicode: tokens, then a tree of groups and scripts, then meaning."""

@@ -1,0 +1,187 @@
+"""`bound` and `taylor`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import islice, product
+from typing import Any
+
+import sympy as sp
+from sympy import Basic, Expr, S
+
+from symact import limits
+from symact.algebra.signs import Sign
+from symact.definition.meaning import unfolded
+from symact.display import lines
+from symact.errors import NotationError, UnsupportedError
+from symact.proof.explanation import for_display
+from symact.proof.jensen import Lemma, jensen_lemmas
+from symact.proof.random_times import FromLifetime, RandomTime
+from symact.proof.setting import Setting, setting_for
+from symact.proof.taylor import FINITE_MOMENTS, NOT_CONSTANT, Expansion, expand, relation
+from symact.symbols import quantities as kinds
+from symact.symbols.base import outermost
+from symact.symbols.latex import latex
+from symact.symbols.statuses import Life
+from symact.symbols.steps import Note, Step, listed
+from symact.symbols.unicode import unicode
+from symact.text.arguments import adopted, as_condition, as_expression
+from symact.verbs.checking import check
+
+
+@dataclass(frozen=True, repr=False)
+class Bound(lines.Displayed):
+    """expr = approximation + remainder, exactly. It is true only if the remainder's sign is proved.
+
+    Otherwise `inequality` is None, and `obstacle` says why.
+    """
+
+    expr: Expr
+    approximation: Expr
+    remainder: Expr
+    inequality: Basic | None
+    steps: tuple[Step, ...]
+    point: Expr | None = None
+    remainder_bounds: tuple[Expr, Expr] | None = None
+    conditions: tuple[Any, ...] = ()
+    obstacle: str = ""
+
+    def __bool__(self) -> bool:
+        return self.inequality is not None
+
+    @property
+    def strict(self) -> bool:
+        return isinstance(self.inequality, (sp.Lt, sp.Gt))
+
+    def _closing(self) -> list[Note]:
+        notes = [Note("remainder: {}", self.remainder)]
+        if self.remainder_bounds is not None:
+            notes.append(Note("it lies between {} and {}", *self.remainder_bounds))
+        if self.obstacle:
+            notes.append(Note("nothing is claimed: {}", self.obstacle))
+        return notes
+
+    def __str__(self) -> str:
+        head = self.inequality if self else Note("{} is about {}", self.expr, self.approximation)
+        text = [lines.in_words(head)]
+        text += lines.text_block([(f"  {unicode(step.shown)}", step.reason) for step in self.steps])
+        text += self._closing()
+        if self.conditions:
+            text.append(f"provided {listed(list(self.conditions), '; ')}")
+        return "\n".join(text)
+
+    def latex(self, style: str = "portable") -> str:
+        """An `aligned` block, for use inside display mathematics."""
+        rows = [rf"& \boxed{{{latex(self.inequality, style)}}}"] if self else []
+        rows += lines.statement_rows(self.steps, style)
+        rows += [f"& {lines.sentence(note, style)}" for note in self._closing()]
+        return lines.aligned(rows + lines.condition_rows(self.conditions, style))
+
+    def as_dict(self) -> dict[str, Any]:
+        return {
+            "expr": str(self.expr),
+            "inequality": str(self.inequality) if self else None,
+            "approximation": str(self.approximation),
+            "remainder": str(self.remainder),
+            "remainder_bounds": self.remainder_bounds and [*map(str, self.remainder_bounds)],
+            "steps": [lines.step_fields(step) for step in self.steps],
+            "conditions": [str(condition) for condition in self.conditions],
+            "obstacle": self.obstacle,
+        }
+
+
+def _order(order: Any) -> int:
+    if isinstance(order, bool) or not isinstance(order, int) or order < 1:
+        raise NotationError(f"the order is {order!r:.30}; give a whole number from 1")
+    limits.require_at_most(order, limits.DERIVATIVE_ORDER, "the order of an expansion")
+    return order
+
+
+def _result(
+    expr: Expr, found: Expansion, steps: tuple[Step, ...], setting: Setting,
+    weight: Expr = S.One, constant: Expr = S.Zero,
+) -> Bound:  # fmt: skip
+    approximation, side = constant + weight * found.approximation, found.sign
+    conditions = (*setting.needs, FINITE_MOMENTS, *[NOT_CONSTANT] * bool(side and side.strict))
+    ends = found.bounds and tuple(end if end.is_infinite else weight * end for end in found.bounds)
+    return Bound(
+        expr,
+        approximation,
+        weight * found.remainder,
+        side and relation(expr, approximation, side),
+        tuple(Step(for_display(step.expr, setting), step.reason) for step in steps),
+        found.point,
+        ends,  # type: ignore[arg-type]
+        conditions if side else (),
+        found.obstacle,
+    )
+
+
+def taylor(
+    g: Any,
+    variable: Any,
+    lifetime: Any,
+    *,
+    given: Any = None,
+    order: int = 1,
+    about: Any = None,
+    where: Any = None,
+) -> Bound:
+    """Olson's argument for E[g(X)]: g(X) = g(r) + (X − r) g′(r) + (X − r)² g″(ξ)/2, with r = E[X].
+
+    `g` is an expression in `variable`. `lifetime` is X: an expression in T or K, or `stationary(x)`.
+    An odd `order` can give an inequality. An even one gives an approximation, whose error the
+    next order signs.
+
+    >>> taylor(v**t, t, T(x)).inequality
+    mean(v**T(x)) > v**ering(x)
+    >>> taylor((t - 10)**3, t, T(x)).obstacle
+    'the sign of derivative 2 of g changes, or could not be shown'
+    """
+    g, variable = adopted(as_expression(g), None), adopted(as_expression(variable), None)
+    if not variable.is_Symbol:
+        raise NotationError(f"{variable} is not a variable; write taylor(v**t, t, T(x))")
+    if not isinstance(lifetime, RandomTime):
+        lifetime = FromLifetime(adopted(as_expression(lifetime), None), as_condition(given))
+    elif given is not None:
+        raise NotationError("a stationary population takes no condition; leave out given=")
+    setting = setting_for(lifetime.mean_of(g, variable), None, None, adopted(as_condition(where), None))
+    point = None if about is None else as_expression(about)
+    found = expand(g, variable, lifetime, setting, _order(order), point)
+    steps = found.steps
+    if found.sign:
+        steps += (Step(relation(found.subject, found.approximation, found.sign), "drop the remainder"),)
+    return _result(found.subject, found, steps, setting)
+
+
+def bound(expr: Any, *, order: int = 1, where: Any = None) -> Bound:
+    """The Jensen-type inequality for an annuity, an insurance, a premium or a mean.
+
+    >>> bound(abar(x)).inequality
+    abar(x) < abar(term(ering(x)))
+    >>> bound(A(x)).inequality
+    A(x) > v**(e(x) + 1)
+    """
+    expr, order = adopted(as_expression(expr), None), _order(order)
+    setting = setting_for(expr, None, None, adopted(as_condition(where), None))
+    lemma = next(jensen_lemmas(expr, setting, order, with_bounds=True, unsigned=True), None)
+    if lemma is not None and lemma.reading and lemma.expansion:
+        return _result(expr, lemma.expansion, lemma.steps, setting, *lemma.reading[2:])
+    return _of_compound(expr, order, setting, where)
+
+
+def _of_compound(expr: Expr, order: int, setting: Setting, where: Any) -> Bound:
+    """Put a bound for each symbol, and keep the result if `check` proves it."""
+    spelled = unfolded(expr, keep=lambda node: not isinstance(node, kinds.Contract))
+    symbols = [symbol for symbol in outermost(spelled) if symbol.has(Life)]
+    options: list[list[Lemma]] = [list(islice(jensen_lemmas(s, setting, order), 1)) for s in symbols]
+    for choice in product(*filter(None, options)) if any(options) else ():
+        estimate = spelled.xreplace({lemma.symbol: lemma.bound for lemma in choice})
+        for side in (1, -1):
+            verdict = check(relation(expr, estimate, Sign(side, True)), where=where)
+            if verdict:
+                conditions = verdict.conditions
+                return Bound(expr, estimate, expr - estimate, verdict.claim, verdict.steps, conditions=conditions)
+    raise UnsupportedError(
+        f"no Jensen-type bound was found for {expr}; give a level annuity or insurance, or use taylor"
+    )

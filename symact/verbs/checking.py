@@ -1,0 +1,243 @@
+"""`check`."""
+
+from __future__ import annotations
+
+import textwrap
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, partial
+from itertools import islice
+from typing import Any
+
+import sympy as sp
+from sympy import Basic, S
+from sympy.core.relational import Relational
+
+from symact.deadline import within
+from symact.display import lines
+from symact.errors import NotationError, SymactError
+from symact.laws.law import Law
+from symact.laws.yearly import ASSUMPTIONS, YearlyLaw
+from symact.proof.deciding import Decision, Outcome
+from symact.proof.repairs import Repair, nearby
+from symact.proof.samples import Counterexample, roughly
+from symact.symbols.latex import latex
+from symact.symbols.statuses import Life
+from symact.symbols.steps import Note, Step, listed
+from symact.symbols.unicode import unicode
+from symact.text.arguments import adoption, as_assumption, as_basic, as_condition, as_law, replaced
+from symact.text.parsing import reading
+
+DEFAULT_SECONDS = 8.0
+_MOST_REPAIRS = 3
+_REMARK_WIDTH = 80
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Verdict(lines.Displayed):
+    """The answer to a claim. It is true only when `status` is "proved".
+
+    `steps`, `repairs` and `holds_under` are worked out when first asked for.
+    """
+
+    claim: Basic
+    status: str
+    conditions: tuple[Any, ...] = ()
+    counterexample: Counterexample | None = None
+    evidence: str = ""
+    readings: tuple[str, ...] = ()
+    law: Law | None = None
+    assume: str | None = None
+    where: Basic = S.true
+    _explain: Callable[[], tuple[Step, ...]] = tuple
+    _failed: Any = None
+    _seconds: float = DEFAULT_SECONDS
+
+    def __bool__(self) -> bool:
+        return self.status == "proved"
+
+    @cached_property
+    def steps(self) -> tuple[Step, ...]:
+        found = within(max(self._seconds, DEFAULT_SECONDS), self._explain)
+        return (Step(self.claim, "by the normal form"),) if found is None else found
+
+    @cached_property
+    def holds_under(self) -> tuple[str, ...]:
+        """The fractional-age assumptions under which a claim that was not proved is proved."""
+        claim = self._failed
+        if claim is None or self.assume or isinstance(self.law, YearlyLaw) or not claim.has(Life):
+            return ()
+        attempts = (partial(_proves, claim, self.law, name, self.where) for name in ASSUMPTIONS)
+        return tuple(name for name, attempt in zip(ASSUMPTIONS, attempts, strict=True) if within(self._seconds / 3, attempt))
+
+    @property
+    def repairs(self) -> list[Basic]:
+        """Nearby claims that are proved."""
+        return [repair.claim for repair in self._repairs]
+
+    @cached_property
+    def _repairs(self) -> list[Repair]:
+        found: list[Repair] = []
+        if self.counterexample is not None:
+            within(self._seconds, partial(_find_repairs, self, found))
+        return found
+
+    @property
+    def hints(self) -> list[str]:
+        """What would make the claim hold, in words."""
+        hints: list[str] = [Note("it holds with {}: {}", r.change, r.claim) for r in self._repairs]
+        return hints + [f"it holds under {ASSUMPTIONS[name].words}" for name in self.holds_under]
+
+    @property
+    def _scope(self) -> str:
+        parts: list[Any] = []
+        if self.law is not None:
+            parts.append(f"under {self.law}")
+        elif self and any(life.law is None for life in self.claim.atoms(Life)):
+            parts.append("for every survival law")
+        if self.assume:
+            parts.append(f"with {ASSUMPTIONS[self.assume].words} between whole ages")
+        if self.where is not S.true:
+            parts.append(Note("where {}", self.where))
+        return listed([self.status, *parts])
+
+    def _remarks(self) -> list[Any]:
+        remarks: list[Any] = [*self.readings]
+        if self.counterexample is not None:
+            remarks.append(f"counterexample: {self.counterexample}")
+        return [*remarks, *filter(None, [self.evidence]), *self.hints]
+
+    def __str__(self) -> str:
+        text = [f"{self._scope}: {unicode(self.claim)}"]
+        text += lines.text_block([(f"  {unicode(step.shown)}", step.reason) for step in self.steps])
+        if self.conditions:
+            text.append(f"provided {listed(list(self.conditions), '; ')}")
+        return "\n".join(text + [f"  {remark}" for remark in self._remarks()])
+
+    def latex(self, style: str = "portable") -> str:
+        """An `aligned` block, for use inside display mathematics."""
+        rows = [rf"& {lines.sentence(self._scope, style)}\text{{:}}", rf"& \boxed{{{latex(self.claim, style)}}}"]
+        rows += lines.statement_rows(self.steps, style) + lines.condition_rows(self.conditions, style)
+        for remark in self._remarks():
+            wrapped = [remark] if isinstance(remark, Note) else textwrap.wrap(remark, _REMARK_WIDTH)
+            rows += [f"& {lines.sentence(part, style)}" for part in wrapped]
+        return lines.aligned(rows)
+
+    def as_dict(self) -> dict[str, Any]:
+        point = self.counterexample
+        return {
+            "claim": str(self.claim),
+            "status": self.status,
+            "steps": [lines.step_fields(step) for step in self.steps],
+            "conditions": [str(condition) for condition in self.conditions],
+            "counterexample": point and point.as_dict(),
+            "repairs": [str(claim) for claim in self.repairs],
+            "holds_under": list(self.holds_under),
+            "evidence": self.evidence,
+            "readings": list(self.readings),
+        }
+
+
+def _holds_roughly(claim: Any, point: Counterexample) -> bool:
+    left, right = (roughly(side, point) for side in claim.args)
+    if left is None or right is None:
+        return False
+    margin = 1e-6 * (abs(left) + abs(right)) + 1e-12
+    if claim.rel_op == "==":
+        return abs(left - right) <= margin
+    return (left - right if claim.rel_op[0] == ">" else right - left) >= -margin
+
+
+def _proves(claim: Any, law: Law | None, assume: str | None, where: Basic) -> bool:
+    try:
+        decision = Decision(claim, law, assume, where)
+        samples = decision.search.samples
+        points = [point for point in islice(samples, 3) if samples.admits(point)]
+        failed = any(roughly(claim.lhs - claim.rhs, p) is not None and not _holds_roughly(claim, p) for p in points)
+        return not failed and decision.prove()
+    except SymactError:
+        return False
+
+
+def _find_repairs(verdict: Verdict, found: list[Repair]) -> None:
+    point = verdict.counterexample
+    assert point is not None
+    if not {"i", "delta"} & point.at.keys():
+        point = Counterexample(point.law, {**point.at, "i": sp.Rational(1, 20)})
+    for repair in nearby(verdict._failed):
+        weaker = repair.claim.rel_op != verdict._failed.rel_op
+        if len(found) == _MOST_REPAIRS or (weaker and found):
+            return
+        if _holds_roughly(repair.claim, point):
+            attempt = partial(_proves, repair.claim, verdict.law, verdict.assume, verdict.where)
+            if within(verdict._seconds / 4, attempt):
+                found.append(repair)
+
+
+def _parts(claim: Basic) -> list[Basic]:
+    if claim in (S.true, S.false):
+        return [sp.Eq(S.Zero, S.Zero if claim else S.One, evaluate=False)]
+    parts = list(sp.And.make_args(claim))
+    if not all(isinstance(part, Relational) for part in parts):
+        raise NotationError("this is not a claim; write two sides with =, <, <=, > or >= between them")
+    if any(side.has(S.NaN, S.ComplexInfinity) or side.is_infinite for p in parts for side in p.args):
+        raise NotationError("a side of this claim is not a finite number; check it")
+    return parts
+
+
+def _all_steps(outcomes: tuple[Callable[[], tuple[Step, ...]], ...]) -> tuple[Step, ...]:
+    return tuple(step for explain in outcomes for step in explain())
+
+
+def _evidence(outcome: Outcome, in_time: bool) -> str:
+    cause = "no proof or counterexample was found" if in_time else "the time ran out"
+    if not outcome.agreed:
+        return f"{cause}, and no point could be evaluated"
+    return f"{cause}; the claim held numerically at {len(outcome.agreed)} points"
+
+
+def check(
+    claim: Any,
+    law: Any = None,
+    *,
+    assume: str | None = None,
+    where: Any = None,
+    timeout: float = DEFAULT_SECONDS,
+) -> Verdict:
+    """Prove or refute a claim. With no law, it must hold for every survival law.
+
+    After `timeout` seconds the verdict is "undecided".
+
+    >>> check("Abar(x) = 1 - delta*abar(x)").status
+    'proved'
+    >>> check("A(x) = 1 - i*adue(x)").repairs
+    [Eq(A(x), -d*adue(x) + 1)]
+    """
+    if isinstance(timeout, bool) or not isinstance(timeout, (int, float)) or not timeout >= 0:
+        raise NotationError(f"the timeout is {timeout!r:.30}; give a number of seconds")
+    law, assume, condition = as_law(law), as_assumption(assume), as_condition(where)
+    choices = reading(claim).choices if isinstance(claim, str) else ()
+    statement = as_basic(claim)
+    changes = adoption(sp.Tuple(statement, condition), law)
+    condition = replaced(condition, changes)
+    verdict = partial(Verdict, statement, readings=choices, law=law, assume=assume, where=condition, _seconds=timeout)
+    end, parts = time.monotonic() + timeout, [replaced(part, changes) for part in _parts(statement)]
+    outcomes = [Outcome() for _ in parts]
+    doubts = []
+    for number, (part, outcome) in enumerate(zip(parts, outcomes, strict=True)):
+        share = (end - time.monotonic()) / (len(parts) - number)
+        in_time = within(share, partial(_decide, part, law, assume, condition, outcome, share))
+        if outcome.status == "refuted":
+            return verdict("refuted", counterexample=outcome.counterexample, _failed=part)
+        if outcome.status != "proved":
+            doubts.append(verdict("undecided", evidence=_evidence(outcome, bool(in_time)), _failed=part))
+    if doubts:
+        return doubts[0]
+    conditions = tuple(dict.fromkeys(c for outcome in outcomes for c in outcome.conditions))
+    return verdict("proved", conditions, _explain=partial(_all_steps, tuple(o.steps for o in outcomes)))
+
+
+def _decide(claim: Basic, law: Law | None, assume: str | None, where: Basic, outcome: Outcome, seconds: float) -> bool:
+    Decision(claim, law, assume, where, outcome).run(seconds)
+    return True

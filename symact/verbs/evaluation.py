@@ -1,0 +1,55 @@
+"""`value`."""
+
+from typing import Any
+
+import sympy as sp
+from sympy import Expr
+
+from symact import limits
+from symact.errors import DomainError, NotationError
+from symact.laws.law import Law
+from symact.numeric.binding import Bound, bind
+from symact.numeric.digits import settled
+from symact.proof.identities import vanishes_at
+from symact.symbols.variables import STANDARD
+from symact.text.arguments import adopted, as_assumption, as_expression, as_law
+
+
+def bound_expression(expr: Any, law: Any, assume: str | None, symbols: dict[str, Any]) -> Bound:
+    law = as_law(law)
+    given = {name: as_expression(number) for name, number in symbols.items() if number is not None}
+    expr = as_expression(expr)
+    if law is not None:
+        _refuse_second_values(law, given)
+    if any(STANDARD.get(symbol.name) is not symbol for symbol in expr.free_symbols):
+        expr = adopted(expr, law)
+    return bind(expr, law, as_assumption(assume), given)
+
+
+def _refuse_second_values(law: Law, given: dict[str, Expr]) -> None:
+    for name in given.keys() & law._parameters.keys() - STANDARD.keys():
+        fixed = law._parameters[name]
+        if fixed.is_number and fixed != given[name]:
+            raise DomainError(f"the law already fixes {name}; give it in one place only")
+
+
+def require_digits(digits: Any) -> int:
+    if isinstance(digits, bool) or not hasattr(digits, "__index__") or digits < 1:
+        raise NotationError(f"digits is {digits!r:.30}; give a whole number from 1")
+    limits.require_at_most(digits, limits.DIGITS, "the number of digits", "ask for fewer")
+    return int(digits)
+
+
+def value(
+    expr: Any, law: Any = None, *, digits: int = 15, assume: str | None = None, **symbols: Any
+) -> sp.Float:
+    """The value of `expr` under `law`, with every digit right. Symbols get their values by name.
+
+    The rate of interest is given as `i` or `delta`, and only where the expression uses one.
+
+    >>> value(abar(x), Makeham(A=0.00022, B=2.7e-6, c=1.124), i=0.05, x=65, digits=30)
+    13.0452573025579616118799436095
+    """
+    digits = require_digits(digits)
+    bound = bound_expression(expr, law, assume, symbols)
+    return settled(bound, digits, lambda: vanishes_at(bound))

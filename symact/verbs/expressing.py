@@ -1,0 +1,106 @@
+"""`express`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import sympy as sp
+from sympy import Basic, Expr
+
+from symact.deadline import within
+from symact.display import lines
+from symact.proof.elimination import in_terms_of as eliminated
+from symact.proof.explanation import equation, in_usual_rates
+from symact.proof.setting import Setting, setting_for
+from symact.symbols.steps import Note, Step, listed
+from symact.text.arguments import adoption, as_assumption, as_condition, as_expression, as_law, replaced
+from symact.verbs.checking import DEFAULT_SECONDS, Verdict, check
+
+
+@dataclass(frozen=True, repr=False)
+class Relation(lines.Displayed):
+    """`expr` in terms of other symbols. It is false, with `result` None, if no relation was found."""
+
+    expr: Expr
+    in_terms_of: tuple[Expr, ...]
+    result: Expr | None = None
+    proof: Verdict | None = None
+
+    def __bool__(self) -> bool:
+        return self.result is not None
+
+    @property
+    def steps(self) -> tuple[Step, ...]:
+        return () if self.proof is None else self.proof.steps
+
+    @property
+    def conditions(self) -> tuple[Any, ...]:
+        return () if self.proof is None else self.proof.conditions
+
+    @property
+    def _not_found(self) -> Note:
+        return Note("found no relation that gives {} in terms of {}", self.expr, listed([*self.in_terms_of]))
+
+    def __str__(self) -> str:
+        return str(self._not_found if self.proof is None else self.proof)
+
+    def latex(self, style: str = "portable") -> str:
+        return lines.sentence(self._not_found, style) if self.proof is None else self.proof.latex(style)
+
+    def as_dict(self) -> dict[str, Any]:
+        return {
+            "expr": str(self.expr),
+            "result": None if self.result is None else str(self.result),
+            "proof": None if self.proof is None else self.proof.as_dict(),
+        }
+
+
+def express(
+    expr: Any,
+    in_terms_of: Any,
+    law: Any = None,
+    *,
+    assume: str | None = None,
+    where: Any = None,
+    timeout: float = DEFAULT_SECONDS,
+) -> Relation:
+    """Rewrite `expr` in the given symbols and the rate of interest, with a proof.
+
+    >>> express(Abar(x), [abar(x)]).result
+    -delta*abar(x) + 1
+    >>> bool(express(Abar(x), [adue(x)]))
+    False
+    """
+    law, assume, condition = as_law(law), as_assumption(assume), as_condition(where)
+    several = isinstance(in_terms_of, Iterable) and not isinstance(in_terms_of, str)
+    given = [as_expression(part) for part in (expr, *(in_terms_of if several else [in_terms_of]))]
+    changes = adoption(sp.Tuple(*given, condition), law)
+    parts = [part.xreplace(changes) for part in given]
+    setting = setting_for(sp.Tuple(*parts), law, assume, replaced(condition, changes))
+    result = within(timeout, partial(_candidate, parts, setting))
+    if result is not None:
+        proof = check(equation(given[0], result), law, assume=assume, where=where, timeout=timeout)
+        if proof:
+            return Relation(given[0], tuple(given[1:]), result, proof)
+    return Relation(given[0], tuple(given[1:]))
+
+
+def _candidate(parts: list[Expr], setting: Setting) -> Basic | None:
+    target, *basis = prepared = [setting.prepare(part) for part in parts]
+    # A rate among the symbols asks for nothing to be eliminated.
+    found = eliminated(target, [symbol for symbol in basis if not symbol.is_Atom], setting)
+    if found is None:
+        return None
+    marks = {symbol: sp.Dummy(real=True) for symbol in basis if not symbol.is_Atom}
+    masked = found.xreplace(marks)
+    forms = [in_usual_rates(masked, setting.facts)]
+    if marks and masked.is_polynomial(*marks.values()):
+        terms = sp.Poly(masked, *marks.values()).as_dict().items()
+        powers = (sp.Mul(*(m**n for m, n in zip(marks.values(), ns, strict=True))) for ns, _ in terms)
+        forms.insert(0, sp.Add(*(in_usual_rates(c, setting.facts) * p for (_, c), p in zip(terms, powers, strict=True))))
+    original = dict(zip(prepared, parts, strict=True))
+    best = min(forms, key=sp.count_ops)
+    return setting.restore(best).xreplace({mark: original[symbol] for symbol, mark in marks.items()})

@@ -1,0 +1,275 @@
+"""`mean_value` and `equivalent_age`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+import sympy as sp
+from sympy import Basic, Expr, S
+
+from symact.algebra.terms import terms
+from symact.algebra.totals import new_time
+from symact.arithmetic.balls import Imprecise
+from symact.arithmetic.compiler import of_variable
+from symact.arithmetic.kinds import Arithmetic, Number
+from symact.arithmetic.roots import root_between
+from symact.closed.insertion import law_of
+from symact.closed.lifetimes import solved_for
+from symact.closed.work import Work
+from symact.definition.interest import discount
+from symact.display import lines
+from symact.errors import DomainError, LawError, PrecisionError, UnsupportedError
+from symact.laws.law import Law
+from symact.laws.yearly import YearlyLaw
+from symact.numeric.digits import settled
+from symact.numeric.programs import program_for
+from symact.proof.explanation import equation
+from symact.proof.lenz import law_of_payment, require_lenz_form
+from symact.proof.setting import setting_for
+from symact.symbols import builders as b
+from symact.symbols import quantities as kinds
+from symact.symbols.latex import latex
+from symact.symbols.statuses import Joint, Life, joint_members
+from symact.symbols.steps import Note, Step
+from symact.symbols.unicode import unicode
+from symact.symbols.variables import exact
+from symact.text.arguments import adopted, as_expression, as_law
+from symact.verbs.checking import Verdict, check
+from symact.verbs.derivation import derive
+from symact.verbs.evaluation import bound_expression, require_digits, value
+
+_SECONDS_FOR_PROOF = 120
+_GRID = 240
+_LAST_CHANCE = sp.Rational(1, 10**60)
+
+
+class Times(list[sp.Float]):
+    """The mean-value times, in rising order. If `any_time`, every n will do, and 0 stands for all."""
+
+    any_time = False
+
+    def __repr__(self) -> str:
+        return "any n will do: the law of payment is constant" if self.any_time else super().__repr__()
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """Lenz's formula at a chosen n, beside the true value. `error` is `value - exact`."""
+
+    value: sp.Float
+    exact: sp.Float
+    error: sp.Float
+
+
+@dataclass(frozen=True, repr=False)
+class MeanValue(lines.Displayed):
+    """Lenz's form of an annuity: `payment` is φ(t), and `formula` is the equation with φ(n)."""
+
+    expr: Expr
+    payment: Expr
+    integral: Expr
+    formula: Basic
+    steps: tuple[Step, ...]
+    proof: Verdict
+    t: sp.Symbol
+    n: sp.Symbol
+
+    @property
+    def _joint(self) -> Expr:
+        return b.abar(*kinds.all_lives(self.expr), i=self.expr.rate)
+
+    def times(self, law: Any, *, digits: int = 15, **symbols: Any) -> Times:
+        """Every n at which the formula holds, found as changes of sign on a fine grid.
+
+        >>> mean_value(abar(y, after=x)).times("Exponential(0.04)", i=0.05, x=40, y=35).any_time
+        True
+        """
+        digits, law = require_digits(digits), as_law(law)
+        gap = self.payment - self.expr / self._joint
+        bound = bound_expression(gap, law, None, {**symbols, self.t.name: 0})
+        time = next((s for s in bound.numbers if s.name == self.t.name), None)
+
+        def function(arithmetic: Arithmetic) -> Any:
+            # The annuities on the right do not change with n, so they are evaluated once.
+            steady, moving = bound.expr.as_independent(time, as_Add=True)
+            values, run = bound.values(arithmetic), partial(program_for, law=bound.law, assume=None)
+            level, curve = run(steady)(values, arithmetic), of_variable(run(moving), time, values, arithmetic)
+            return lambda point: curve(point) + level
+
+        brackets = [] if time is None else _brackets(function, self._horizon(law, symbols))
+        found = Times(
+            settled(lambda a, ends=ends: root_between(function(a), *ends, a), digits, bool)  # type: ignore[misc]
+            for ends in brackets
+        )
+        if not found:
+            if not check(equation(gap, S.Zero), law):
+                raise DomainError("no mean-value time was found; the law of payment is not continuous here")
+            found.append(sp.Float(0, digits))
+            found.any_time = True
+        return found
+
+    def _horizon(self, law: Law | None, symbols: dict[str, Any]) -> Fraction:
+        lives = kinds.all_lives(self.expr)
+        if any(isinstance(law_of(life, law), YearlyLaw) for life in lives):
+            raise UnsupportedError(
+                "a table's force jumps at each birthday, so the mean-value theorem fails; use a smooth law"
+            )
+        end = value(b.quantile(b.T(*lives), 1 - _LAST_CHANCE), law, digits=6, **symbols)
+        return Fraction(str(end)) * Fraction(9999, 10000)
+
+    def closed_time(self, law: Any) -> Expr | None:
+        """n as a formula, where the law of payment can be solved for it; otherwise None.
+
+        >>> own = mean_value(abar(life(y, Exponential(0.05)), after=x))
+        >>> own.closed_time(Gompertz()).has(sp.log)
+        True
+        """
+        law = as_law(law)
+        level, payment = sp.Dummy(positive=True), derive(self.payment, law).result
+        work = Work(setting_for(self.expr, law, None, S.true).facts, abbreviate=False)
+        found = solved_for(sp.together(payment) - level, self.t, work) if payment.has(self.t) else None
+        if found is None:
+            above, below = sp.together(payment - level).as_numer_denom()
+            line = sp.Poly(above, self.t) if above.is_polynomial(self.t) else None
+            if line is None or line.degree() != 1 or below.has(level):
+                return None
+            found = (-line.nth(0) / line.nth(1), "")
+        return found[0].xreplace({level: derive(self.expr / self._joint, law).result})
+
+    def approximation(self, n: Any, law: Any = None, *, digits: int = 15, **symbols: Any) -> Any:
+        """The annuity from a tabulated n. With a law: an `Estimate`. Without: the formula at that n.
+
+        >>> mean_value(abar(y, after=x)).approximation(13)
+        mu(x + 13)*abar(y + 13)*abar(x, y)
+        """
+        estimate = self.formula.rhs.xreplace({self.n: as_expression(n)})
+        if law is None and not symbols:
+            return estimate
+        parts = (estimate, self.expr, estimate - self.expr)
+        return Estimate(*(value(part, law, digits=digits, **symbols) for part in parts))
+
+    def __str__(self) -> str:
+        rows = [(f"  {unicode(step.shown)}", step.reason) for step in self.steps]
+        return "\n".join([unicode(self.formula), *lines.text_block(rows)])
+
+    def latex(self, style: str = "portable") -> str:
+        """An `aligned` block, for use inside display mathematics."""
+        head = rf"& \boxed{{{latex(self.formula, style)}}}"
+        return lines.aligned([head, *lines.statement_rows(self.steps, style)])
+
+    def as_dict(self) -> dict[str, Any]:
+        return {
+            "expr": str(self.expr),
+            "payment": str(self.payment),
+            "formula": str(self.formula),
+            "steps": [lines.step_fields(step) for step in self.steps],
+        }
+
+
+def _brackets(function: Any, horizon: Fraction) -> list[tuple[Fraction, Fraction]]:
+    """Intervals that each hold a root. A dip between two grid points is looked into."""
+    for precision in (120, 400):
+        arithmetic = Arithmetic(50, precision)
+        try:
+            curve = function(arithmetic)
+            grid = {horizon * (Fraction(n, _GRID) ** power) for n in range(_GRID + 1) for power in (1, 3) if power == 1 or n % 4 == 0}
+            values: dict[Fraction, Number] = {point: curve(point) for point in grid}
+            for _ in range(30):
+                fresh = _into_dips(values, arithmetic)
+                values |= {point: curve(point) for point in fresh}
+        except Imprecise:
+            continue
+        signed = [(p, side) for p in sorted(values) if (side := arithmetic.rough_sign(values[p]))]
+        return [(a[0], b[0]) for a, b in zip(signed, signed[1:], strict=False) if a[1] != b[1]]
+    raise PrecisionError("the law of payment cannot be evaluated at these ages; use lower ones")
+
+
+def _into_dips(values: dict[Fraction, Number], arithmetic: Arithmetic) -> list[Fraction]:
+    """New points round each local approach to zero that might hide two roots."""
+    points, fresh = sorted(values), []
+    for triple in zip(points, points[1:], points[2:], strict=False):
+        if len({arithmetic.rough_sign(values[point]) for point in triple} | {0}) == 2 and all(arithmetic.rough_sign(values[p]) for p in triple):
+            before, here, after = (abs(float(values[point])) for point in triple)
+            if here <= min(before, after) and here < 4 * (before + after - 2 * here):
+                fresh += [(triple[0] + triple[1]) / 2, (triple[1] + triple[2]) / 2]
+    return fresh
+
+
+def _unused(names: str, expr: Expr) -> sp.Symbol:
+    taken = {symbol.name for symbol in expr.free_symbols}
+    return sp.Symbol(next(name for name in (*names.split(), "time") if name not in taken), nonnegative=True)
+
+
+def mean_value(expr: Any) -> MeanValue:
+    """Lenz's mean-value formula for a continuous annuity on several lives: ā = φ(n) ā_xy….
+
+    >>> mean_value(abar(y, after=x)).formula
+    Eq(abar(y, after=x), mu(n + x)*abar(n + y)*abar(x, y))
+    """
+    symbol = adopted(as_expression(expr), None)
+    require_lenz_form(symbol)
+    time, middle = _unused("t r w", symbol), _unused("n nu", symbol)
+    lives, payment = kinds.all_lives(symbol), law_of_payment(symbol, time)
+    weight = discount(symbol.rate, time) * b.p(*lives, t=time)
+    integral, joint = sp.Integral(payment * weight, (time, 0, S.Infinity)), b.abar(*lives, i=symbol.rate)
+    proof = check(equation(symbol, integral), timeout=_SECONDS_FOR_PROOF)
+    if not proof:
+        raise UnsupportedError("the law of payment for this status could not be proved; use fewer lives")
+    formula, phi = equation(symbol, payment.xreplace({time: middle}) * joint), sp.Function("phi")
+    steps = (
+        Step(equation(phi(time), payment), "paid while all live, plus each force times the value after that death"),
+        Step(equation(symbol, integral), "proved for every survival law", equation(symbol, sp.Integral(phi(time) * weight, (time, 0, S.Infinity)))),
+        Step(equation(sp.Integral(weight, (time, 0, S.Infinity)), joint), "the weight is never negative, and its integral is finite"),
+        Step(formula, Note("the mean-value theorem for integrals: {} is continuous if each force is", phi(time))),
+    )
+    return MeanValue(symbol, payment, integral, formula, steps, proof, time, middle)
+
+
+@dataclass(frozen=True, repr=False)
+class EquivalentAge(lines.Displayed):
+    """`lives` lives, each of age `age`, survive just as the given joint status does."""
+
+    age: Expr
+    lives: int
+    proof: Verdict
+
+    def __str__(self) -> str:
+        return f"{self.lives} {'life' if self.lives == 1 else 'lives'} of age {unicode(self.age)}\n{self.proof}"
+
+    def latex(self, style: str = "portable") -> str:
+        return self.proof.latex(style)
+
+
+def equivalent_age(status: Any, law: Any, *, lives: int | None = None) -> EquivalentAge:
+    """The one age w that replaces a joint status: `lives` × μ(w + t) = Σ μ(xⱼ + t) for all t.
+
+    It takes the fewest lives that work: one under Gompertz's law, as many as given under Makeham's.
+
+    >>> equivalent_age([x, y], Gompertz()).age
+    log(c**x + c**y)/log(c)
+    """
+    law = as_law(law)
+    people = joint_members(b.joint(*status) if isinstance(status, (list, tuple)) else Joint(status))
+    if law is None or not all(isinstance(life, Life) and life.law is None and not life.is_select for life in people):
+        raise LawError("equivalent_age needs a joint status of plain lives and one law; give both")
+    time, age = new_time(), sp.Dummy("w", nonnegative=True)
+    forces = [law._force(life.aged(time)) for life in (Life(age), *people)]
+    for count in range(1, len(people) + 1) if lives is None else [int(exact(lives))]:
+        parts = [] if None in forces else list(terms(count * forces[0] - sp.Add(*forces[1:]), time).values())
+        work = Work(setting_for(b.p(*people), law, None, S.true).facts, abbreviate=False)
+        found = solved_for(parts[0], age, work) if len(parts) == 1 and parts[0].has(age) else None
+        if found:
+            equal = found[0].replace(sp.exp, lambda e: sp.exp(e) if not e.is_Mul else _as_power(e))
+            t = _unused("t r", sp.Tuple(*people))
+            proof = check(equation(b.p(*people, t=t), b.p(*[equal] * count, t=t)), law)
+            if proof:
+                return EquivalentAge(equal, count, proof)
+    raise UnsupportedError(f"no equivalent age exists under {law}; Gompertz's and Makeham's laws have one")
+
+
+def _as_power(exponent: Expr) -> Expr:
+    logs = [factor for factor in exponent.args if isinstance(factor, sp.log)]
+    return logs[0].args[0] ** (exponent / logs[0]) if len(logs) == 1 else sp.exp(exponent)
