@@ -40,6 +40,7 @@ from symact.verbs.enclosing import enclose
 from symact.verbs.evaluation import value
 from symact.verbs.expressing import express
 from symact.verbs.mean_values import equivalent_age, mean_value
+from symact.verbs.products import family_income, refund_annuity, refund_premium
 from symact.verbs.tabulating import tabulate
 from symact.verbs.typesetting import latex
 from symact.verbs.vectorizing import vectorize
@@ -51,6 +52,7 @@ __all__ = [
     "Illustrative", "Kannisto", "Law", "LawError", "LifeTable", "LimitError", "Makeham", "Makeham2",
     "MissingExtraError", "NotationError", "Pareto", "ParseError", "Perks", "PrecisionError", "Siler",
     "StandardUltimate", "SymactError", "TableError", "UnsupportedError", "Verdict", "Weibull",
-    "approximate", "bound", "check", "derive", "enclose", "equivalent_age", "express", "latex",
-    "mean_value", "parse", "stationary", "tabulate", "taylor", "value", "vectorize",
+    "approximate", "bound", "check", "derive", "enclose", "equivalent_age", "express",
+    "family_income", "latex", "mean_value", "parse", "refund_annuity", "refund_premium",
+    "stationary", "tabulate", "taylor", "value", "vectorize",
 ]  # fmt: skip

@@ -5,10 +5,9 @@ from collections.abc import Callable
 import sympy as sp
 from sympy import Expr, S
 
-from symact.algebra.rational import factors, lowest_terms
+from symact.algebra.rational import TRIAL_DIVISORS, factors, lowest_terms
 
 Positive = Callable[[Expr], bool]
-_TRIAL_DIVISORS = 10_000
 
 
 def plain(expr: Expr) -> Expr:
@@ -24,7 +23,7 @@ def plain(expr: Expr) -> Expr:
 def logarithm(argument: Expr, positive: Positive) -> Expr:
     """log(argument), spread over those factors that are known to be positive."""
     if argument.is_Rational and argument > 0:
-        primes = sp.factorrat(argument, limit=_TRIAL_DIVISORS)
+        primes = sp.factorrat(argument, limit=TRIAL_DIVISORS)
         return sp.Add(*(power * sp.log(prime) for prime, power in primes.items()))
     if isinstance(argument, sp.exp):
         return argument.args[0]
@@ -54,7 +53,8 @@ def raised(base: Expr, exponent: Expr, positive: Positive) -> Expr:
         return base**exponent
     if not base.is_Atom:
         base = lowest_terms(base)
+    exponent = plain(exponent)
+    whole = sp.floor(exponent.as_coeff_Add()[0])
     if not positive(base):
-        whole = sp.floor(exponent.as_coeff_Add()[0])
-        return base**whole * sp.Pow(base, plain(exponent - whole))
-    return sp.exp(plain(exponent * logarithm(base, positive)))
+        return base**whole * sp.Pow(base, exponent - whole)
+    return base**whole * sp.exp(plain((exponent - whole) * logarithm(base, positive)))

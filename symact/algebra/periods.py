@@ -17,17 +17,19 @@ def rounded_arguments(body: Expr) -> list[Expr]:
     return [step.args[0] for step in sp.ordered(body.atoms(*STEPS))]
 
 
-def by_periods(expr: Basic, facts: Facts, clocks: Clocks = rounded_arguments) -> Basic:
+def by_periods(expr: Basic, facts: Facts, clocks: Clocks = rounded_arguments, passes: int = 2) -> Basic:
     """Rewrite each total so that every clock in it has a known whole part, where possible."""
     if not expr.has(Total):
         return expr
     if not isinstance(expr, Total):
-        return rebuilt(expr, lambda arg: by_periods(arg, facts, clocks))
+        return rebuilt(expr, lambda arg: by_periods(arg, facts, clocks, passes))
     inside = expr.inside(facts)
-    body = by_periods(resolved(expr.body, inside), inside, clocks)
+    body = by_periods(resolved(expr.body, inside), inside, clocks, passes)
     if facts.nonnegative(expr.high - expr.low):
         inner = {total.variable for total in body.atoms(Total)}
-        for clock in clocks(body):
+        ordered = list(clocks(body))
+        slopes = {line[0] for clock in ordered if (line := slope_and_offset(clock, expr.variable))} - {0}
+        for clock in ordered:
             clock = sp.expand_mul(clock).xreplace({v: 0 for v in inner if v.is_integer})
             if not clock.has(expr.variable) or not inside.floor(clock).has(sp.floor):
                 continue
@@ -36,7 +38,10 @@ def by_periods(expr: Basic, facts: Facts, clocks: Clocks = rounded_arguments) ->
                 continue
             split = _split(expr.of(body), *line, facts)
             if split is not None:
-                return resolved(split, facts)
+                # An integral may have two clocks, such as years and months.
+                again = passes > 1 and isinstance(expr, Area) and len(slopes) > 1
+                split = resolved(split, facts)
+                return by_periods(split, facts, clocks, passes - 1) if again else split
     return expr.of(body)
 
 

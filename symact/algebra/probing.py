@@ -56,14 +56,23 @@ def _size(symbol: Expr, chance: random.Random) -> float:
     return chance.random() * chance.choice((0.1, 1, 1, 1, 3, 12))
 
 
-def sides_seen(expr: Expr, facts: Facts) -> set[int]:
-    """The signs, 1 and -1, that `expr` takes at some points that satisfy the facts."""
+@lru_cache(maxsize=4096)
+def _signs(expr: Expr, facts: Facts) -> frozenset[int]:
     seen = set()
     for point in _points(facts, frozenset(expr.free_symbols)):
         try:
             value = _estimate(expr, point)
         except _FAILURES:
             continue
-        if value:
-            seen.add(1 if value > 0 else -1)
-    return seen
+        seen.add((value > 0) - (value < 0))
+    return frozenset(seen)
+
+
+def sides_seen(expr: Expr, facts: Facts) -> frozenset[int]:
+    """The signs, 1 and -1, that `expr` takes at some points that satisfy the facts."""
+    return _signs(expr, facts) - {0}
+
+
+def seems_to_vanish(expr: Expr, facts: Facts) -> bool:
+    """It is zero at some point, so a strict sign is not worth seeking."""
+    return 0 in _signs(expr, facts)

@@ -18,12 +18,17 @@ from symact.errors import DomainError
 Quotient = tuple[Any, Counter[Any]]
 """A numerator, and a denominator kept as factors with their multiplicities."""
 
+TRIAL_DIVISORS = 10_000
 _HIGHEST_POWER_OF_A_SUM = 200
 
 
 def _atom_powers(expr: Expr) -> Iterator[tuple[Expr, Expr, Expr]]:
     """Write an atom as a product of (base**unit)**multiple, with each multiple rational."""
     base, exponent = expr.as_base_exp()
+    if base.is_Atom and base.is_positive and base is not S.Exp1 and not exponent.is_Rational:
+        # SymPy turns exp(x log c) back into c**x when it likes, so both must be one atom.
+        primes = sp.factorrat(base, limit=TRIAL_DIVISORS) if base.is_Rational else {base: 1}
+        base, exponent = S.Exp1, exponent * sp.Add(*(n * sp.log(p) for p, n in primes.items()))
     if exponent is S.One or (base is not S.Exp1 and not exponent.is_Rational):
         yield expr, S.One, S.One
         return

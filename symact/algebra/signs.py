@@ -9,7 +9,7 @@ from sympy import Expr, S
 
 from symact.algebra.facts import Facts
 from symact.algebra.kinks import slope_and_offset
-from symact.algebra.probing import sides_seen
+from symact.algebra.probing import seems_to_vanish, sides_seen
 from symact.algebra.rational import factors
 from symact.errors import DomainError
 
@@ -53,6 +53,8 @@ def sign(expr: Expr, facts: Facts, depth: int = _CALCULUS_DEPTH) -> Sign | None:
         if found is not None and (found.strict or not found.side):
             return found
         best = best or found
+        if found is not None and expr.is_Add and seems_to_vanish(expr, facts):
+            break
     return best
 
 
@@ -120,9 +122,29 @@ def _irreducible(expr: Expr, facts: Facts, depth: int) -> Iterator[Sign | None]:
     yield _linear(expr, facts)
     yield sum_of_signs([sign(term, facts, 0) for term in expr.args])
     yield _two_exponentials(expr, facts, depth)
-    for level in range(depth):
-        for variable in sorted(sp.ordered(expr.free_symbols), key=expr.count):
-            yield from _by_slope(expr, variable, facts, level)
+    yield _without_logarithms(expr, facts, depth)
+    variables = sorted(sp.ordered(expr.free_symbols), key=expr.count)
+    # A variable that is bounded on both sides, such as a fraction of a year, is the best bet.
+    boxed = [v for v in variables if {side for _, side in _ends(v, facts)} == {1, -1}]
+    rounds = [(boxed, depth - 1)] * (depth > 0) + [(variables, level) for level in range(depth)]
+    for chosen, level in rounds:
+        weak = None
+        for variable in chosen:
+            for found in _by_slope(expr, variable, facts, level):
+                weak = weak or found
+                yield found
+        if weak:
+            return
+
+
+def _without_logarithms(expr: Expr, facts: Facts, depth: int) -> Sign | None:
+    """a + n log(b) has the sign of exp(a) b**n - 1, if b is positive."""
+    logs = [t for t in expr.args if isinstance(t.as_coeff_Mul()[1], sp.log) and not t.is_number]
+    pairs = [(term.as_coeff_Mul()[1].args[0], term.as_coeff_Mul()[0]) for term in logs]
+    rest = expr - sp.Add(*logs)
+    if not logs or rest.has(sp.exp) or not all(n.is_Integer and is_positive(b, facts) for b, n in pairs):
+        return None
+    return sign(sp.exp(rest) * sp.Mul(*(b**n for b, n in pairs)) - 1, facts, depth)
 
 
 def _two_exponentials(expr: Expr, facts: Facts, depth: int) -> Sign | None:

@@ -57,7 +57,9 @@ def _products(expr: Expr, variable: Expr) -> Iterator[tuple[Expr, Expr, dict[Exp
         elif base is S.Exp1:
             exponent += power * outer
         elif power.has(variable) and not base.has(variable) and not base.is_negative:
-            exponent += power * outer * sp.log(base)
+            steady, moving = sp.expand_mul(power * outer).as_independent(variable, as_Add=True)
+            constants.append(base**steady)
+            exponent += moving * sp.log(base)
         elif base.is_Mul and base.as_independent(variable, as_Add=False)[0].is_positive:
             scale, rest = base.as_independent(variable, as_Add=False)
             if rest.is_Mul:

@@ -108,20 +108,22 @@ def from_sympy(expr: Basic) -> Basic:
     return sp.exp(body) if isinstance(expr, sp.Product) else body
 
 
-def to_sympy(expr: Basic, taken: frozenset[str] = frozenset()) -> Basic:
+def to_sympy(expr: Basic) -> Basic:
     """Turn every `Total` into a `Sum` or `Integral`, with a usual letter for its variable."""
+    return _with_letters(expr, frozenset(symbol.name for symbol in expr.free_symbols))
+
+
+def _with_letters(expr: Basic, taken: frozenset[str]) -> Basic:
     if not isinstance(expr, Total):
-        return rebuilt(expr, lambda arg: to_sympy(arg, taken))
-    taken |= {symbol.name for symbol in expr.free_symbols}
-    letters = ["k", "j", "h"] if isinstance(expr, Series) else ["t", "r", "w"]
-    if expr.variable.name not in letters:
-        letters.insert(0, expr.variable.name)
+        return rebuilt(expr, lambda arg: _with_letters(arg, taken))
+    letters = ["k", "j", "h"] if isinstance(expr, Series) else ["t", "r", "u"]
+    letters.insert(0, expr.variable.name)
     numbered = (f"{letters[0]}{number}" for number in count(1))
     name = next(n for names in (letters, numbered) for n in names if n not in taken)
     signs = {"nonnegative": True} if expr.variable.is_nonnegative else {"real": True}
     variable = sp.Symbol(name, **signs, **({"integer": True} if isinstance(expr, Series) else {}))
-    body = to_sympy(expr.body.xreplace({expr.variable: variable}), taken | {name})
-    low, high = to_sympy(expr.low, taken), to_sympy(expr.high, taken)
+    body = _with_letters(expr.body.xreplace({expr.variable: variable}), taken | {name})
+    low, high = _with_letters(expr.low, taken), _with_letters(expr.high, taken)
     if isinstance(expr, Series):
         return sp.Sum(body, (variable, low, high - 1))
     return sp.Integral(body, (variable, low, high))

@@ -6,13 +6,15 @@ from typing import Any
 import sympy as sp
 from sympy import Basic, Expr, S
 
+from symact.algebra.facts import Facts
+from symact.algebra.rational import factored
 from symact.algebra.kinks import cut_ranges, resolved
 from symact.algebra.periods import by_periods
 from symact.algebra.totals import Total, rebuilt, to_sympy
 from symact.closed.closing import close_innermost
 from symact.closed.insertion import inserted, law_of, require_ages_in_range, spread, written_out
 from symact.closed.lifetimes import closed_quantile
-from symact.closed.tidy import tidy
+from symact.closed.tidy import in_usual_rates, tidy
 from symact.closed.work import Work
 from symact.definition.benefits import complete_from_continuous
 from symact.definition.fractional import interpolate, split_into_years
@@ -24,7 +26,7 @@ from symact.laws.law import Law
 from symact.laws.table import LifeTable
 from symact.laws.yearly import ASSUMPTIONS, YearlyLaw, underlying
 from symact.symbols import quantities as kinds
-from symact.symbols.base import Actuarial, outermost
+from symact.symbols.base import PAYMENT_TIME, Actuarial, outermost
 from symact.symbols.statuses import Life
 from symact.symbols.steps import Note, listed
 from symact.symbols.variables import BY_FORCE, RATES, delta, x
@@ -71,7 +73,7 @@ class Deriver:
             for condition in law._conditions:
                 for part in sp.And.make_args(condition):
                     self.work.require(part, inherent=True)
-        bound = {total.variable for total in self.expr.atoms(Total)}
+        bound = {PAYMENT_TIME, *(total.variable for total in self.expr.atoms(Total))}
         for symbol in sp.ordered(self.expr.atoms(Actuarial)):
             for need in requirements(symbol):
                 if need.amount.free_symbols & bound or need.amount.has(Actuarial):
@@ -201,7 +203,21 @@ class Deriver:
             if self.expr.count(rounding) > 1 and not self.expr.has(Total, sp.Piecewise):
                 name = work.name("W" if isinstance(rounding, (sp.Min, sp.Max)) else "N", rounding)
                 self.note(self.expr.xreplace({rounding: name}), "abbreviate")
-        self.note(tidy(self.expr, work.facts), "simplify")
+        if self.expr.has(Total) and self.expr.has(Actuarial) and self.assume:
+            self.note(_with_constants_outside(self.expr, work.facts), "take out the constant factor")
+        elif self.laws or not self.lines or not self.expr.has(sp.exp):
+            self.note(tidy(self.expr, work.facts), "simplify")
+        else:
+            self.note(in_usual_rates(tidy(self.expr, work.facts), work.facts), "simplify")
+
+
+def _with_constants_outside(expr: Expr, facts: Facts) -> Expr:
+    if not isinstance(expr, Total):
+        return rebuilt(expr, lambda arg: _with_constants_outside(arg, facts))
+    yearly = [node for node in expr.body.atoms(kinds.Survival) if node.time == 1]
+    rates = {node: 1 - kinds.Failure(node.status, S.One, S.Zero) for node in yearly}
+    constant, body = factored(expr.body.xreplace(rates)).as_independent(expr.variable, as_Add=False)
+    return in_usual_rates(constant, facts) * expr.of(in_usual_rates(body, facts))
 
 
 def _definable(expr: Basic) -> list[Basic]:

@@ -96,8 +96,8 @@ def exponential_of_exponential(piece: Piece, work: Work) -> Applied | None:
     shift = sp.expand_mul(shape.rate / growth).as_coeff_Add()[0]
     s = work.name("s", sp.factor_terms(sp.expand_mul(shift * growth - shape.rate)) / growth) - shift
     ratio = sp.powsimp(scale / (size * growth))
-    scale = ratio * z if sp.count_ops(ratio) < sp.count_ops(scale) else scale / growth
-    front, w = scale * exp(z) * z**s, _new_variable()
+    holds_z = sp.count_ops(ratio) < sp.count_ops(scale)
+    front, w = exp(z) * (ratio * z ** (s + 1) if holds_z else scale / growth * z**s), _new_variable()
 
     def at(end: Expr) -> Expr:
         return S.Infinity if end is S.Infinity else z * _grown(growth, end)

@@ -5,7 +5,9 @@ from sympy import Basic, Expr
 
 from symact.algebra.facts import Facts
 from symact.algebra.totals import Total, rebuilt
-from symact.symbols.base import Actuarial
+from symact.symbols.base import Actuarial, outermost
+from symact.symbols.steps import Named
+from symact.symbols.variables import d, delta, i, v
 
 _MOST_OPERATIONS = 160
 
@@ -74,3 +76,28 @@ def _upright(expr: Expr, facts: Facts, absorb: bool = True) -> Expr:
     for n in flips:
         factors[n], number = (-factors[n][0], factors[n][1]), -number
     return sp.Mul(*(base**power for base, power in factors), number)
+
+
+def in_usual_rates(expr: Expr, facts: Facts) -> Expr:
+    """exp(δ) through v, i or d, whichever is shortest in each factor."""
+
+    def by_discount(node: Basic) -> Basic:
+        if isinstance(node, (Actuarial, Named)) or node.is_Atom:
+            return node
+        if isinstance(node, sp.exp):
+            time = sp.expand_mul(node.args[0]).coeff(delta)
+            rest = sp.expand_mul(node.args[0] - time * delta)
+            return v ** by_discount(-time) * sp.exp(by_discount(rest))
+        return rebuilt(node, by_discount)
+
+    def shortest(factor: Expr) -> Expr:
+        powers = {p: sp.Dummy() for p in factor.atoms(sp.Pow) if not p.exp.is_Integer}
+        powers |= {node: sp.Dummy() for node in outermost(factor, (Actuarial, Named))}
+        masked, back = factor.xreplace(powers), {mark: part for part, mark in powers.items()}
+        forms = [masked, *(masked.xreplace({v: other}) for other in (1 - d, 1 / (1 + i)))]
+        forms = [tidy(form, facts) for form in forms if sp.count_ops(masked) < _MOST_OPERATIONS] or [masked]
+        return min(forms, key=sp.count_ops).xreplace(back)
+
+    whole = by_discount(expr)
+    by_factor = sp.Mul(*map(shortest, sp.Mul.make_args(whole)))
+    return min(sp.powsimp(by_factor, combine="exp"), shortest(whole), key=sp.count_ops)

@@ -52,4 +52,6 @@ def _counts(events: list[tuple[State, State]], most: int) -> list[State]:
 
 
 def _both(first: State, second: State) -> State:
+    if type(first[1]) is int and type(second[1]) is int and first[1] == second[1] == 0:
+        return first[0] * second[0], 0
     return first[0] * second[0], first[0] * second[1] + first[1] * second[0]

@@ -8,6 +8,7 @@ from typing import Any
 from sympy import Basic
 from sympy.core.relational import Relational
 
+from symact.symbols.halo import usual_order
 from symact.symbols.latex import escaped, latex
 from symact.symbols.steps import Note, Step
 from symact.symbols.unicode import unicode
@@ -106,7 +107,7 @@ def broken(start: str, expr: Basic, style: str) -> list[str]:
     if not expr.is_Add or _width(unicode(expr)) <= _ROW_WIDTH:
         return [start + text]
     rows, used = [start], 0
-    for number, term in enumerate(expr.as_ordered_terms()):
+    for number, term in enumerate(usual_order(expr.as_ordered_terms())):
         width = _width(unicode(term))
         if used and used + width > _ROW_WIDTH:
             rows.append(r"&\quad {}")

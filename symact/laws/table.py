@@ -242,5 +242,7 @@ def _rates_from_survivors(survivors: list[Expr], first: int) -> list[Expr]:
 
 def _require_rates(rates: list[Expr], first: int, kind: str) -> None:
     for age, rate in enumerate(rates, first):
+        if rate.is_Rational and 0 <= rate.p <= rate.q:
+            continue
         if rate.is_real is False or rate.is_negative or (rate - 1).is_positive:
             raise TableError(f"the rate at age {age}{kind} is {written(rate)}; it must lie in [0, 1]")

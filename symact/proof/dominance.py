@@ -18,6 +18,7 @@ from sympy import Basic, Expr, S
 from symact.algebra.facts import Facts
 from symact.algebra.kinks import cases, indicator
 from symact.algebra.periods import by_periods
+from symact.algebra.probing import seems_to_vanish
 from symact.algebra.signs import Sign, sign, sum_of_signs
 from symact.algebra.totals import Area, Series, Total, rebuilt
 from symact.closed.insertion import multiplied_out
@@ -32,6 +33,7 @@ from symact.symbols.statuses import Life, Status, Term, lives, with_leaves
 
 _LINEAR = (kinds.Annuity, kinds.Insurance, kinds.PureEndowment, kinds.Expectation, kinds.Survival, kinds.Failure)
 _MOST_LIVES = 3
+_WITNESS_DEPTH = 2
 _MOST_WITNESSES = 150
 
 
@@ -149,7 +151,8 @@ def _compared(expr: Expr, symbols: list[Any], facts: Facts) -> Dominance | None:
     for piece, case in cases(payoff, known):
         if _needs_a_tie(case, lifetimes):
             continue
-        for part, within in cases(by_periods(piece, case), case):
+        narrowed = (found for narrow in _one_value_at_a_time(case) for found in cases(by_periods(piece, narrow), narrow))
+        for part, within in narrowed:
             part, forced = with_forced_values(part, within, frozenset())
             within = within.bounded(*forced.bounds)
             amount = NormalForm(within).normal(part)
@@ -160,14 +163,26 @@ def _compared(expr: Expr, symbols: list[Any], facts: Facts) -> Dominance | None:
     overall = sum_of_signs([found for _, _, found in leaves])
     if overall is None or not leaves:
         return None
-    strict = overall.side != 0 and any(
-        all(
-            (found and found.strict) or (there := case.bounded(*witness)).impossible or sign(amount, there) == Sign(overall.side, True)
-            for amount, case, found in leaves
-        )
-        for witness in _witnesses(symbols, list(lifetimes.times.values()), facts)
-    )
+    witnesses = _witnesses(symbols, list(lifetimes.times.values()), facts) if overall.side else ()
+    strict = any(all(_is_strict(*leaf, witness) for leaf in leaves) for witness in witnesses)
     return Dominance(Sign(overall.side, bool(strict)), tuple(dict.fromkeys(leaf[0] for leaf in leaves)))
+
+
+def _is_strict(amount: Expr, case: Facts, found: Sign | None, witness: list[tuple[Expr, bool]]) -> bool:
+    there = case.bounded(*witness)
+    if (found and found.strict) or there.impossible:
+        return True
+    again = None if seems_to_vanish(amount, there) else sign(amount, there, _WITNESS_DEPTH)
+    return bool(again and again.strict)
+
+
+def _one_value_at_a_time(case: Facts) -> list[Facts]:
+    """A whole number that can take only two values is simpler at each of them."""
+    for expr, strict in case.bounds:
+        slack = expr - int(strict)
+        if expr.is_integer and case.nonnegative(1 - slack) and not case.nonnegative(-slack):
+            return [case.bounded((-slack, False)), case.bounded((slack - 1, False))]
+    return [case]
 
 
 def _needs_a_tie(case: Facts, lifetimes: _Lifetimes) -> bool:

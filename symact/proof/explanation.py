@@ -11,7 +11,7 @@ from symact.algebra.facts import Facts
 from symact.algebra.rational import cancels, factored
 from symact.algebra.totals import Area, Series, new_index, new_time, rebuilt, to_sympy
 from symact.closed.deriving import Deriver
-from symact.closed.tidy import tidy
+from symact.closed.tidy import in_usual_rates, tidy
 from symact.closed.work import Work
 from symact.definition.meaning import define, reason_for
 from symact.definition.quantiles import through_monotone
@@ -29,36 +29,10 @@ from symact.symbols.steps import Named, Note, Step, listed
 from symact.symbols.variables import d, delta, i, v
 
 _MOST_SYMBOLS = 8
-_LONGEST = 120
 
 
 def equation(left: Basic, right: Basic) -> Basic:
     return sp.Eq(left, right, evaluate=False)
-
-
-def in_usual_rates(expr: Expr, facts: Facts) -> Expr:
-    """exp(δ) through v, i or d, whichever is shortest in each factor."""
-
-    def by_discount(node: Basic) -> Basic:
-        if isinstance(node, (Actuarial, Named)) or node.is_Atom:
-            return node
-        if isinstance(node, sp.exp):
-            time = sp.expand_mul(node.args[0]).coeff(delta)
-            rest = sp.expand_mul(node.args[0] - time * delta)
-            return v ** by_discount(-time) * sp.exp(by_discount(rest))
-        return rebuilt(node, by_discount)
-
-    def shortest(factor: Expr) -> Expr:
-        powers = {p: sp.Dummy() for p in factor.atoms(sp.Pow) if not p.exp.is_Integer}
-        powers |= {node: sp.Dummy() for node in outermost(factor, (Actuarial, Named))}
-        masked, back = factor.xreplace(powers), {mark: part for part, mark in powers.items()}
-        forms = [masked, *(masked.xreplace({v: other}) for other in (1 - d, 1 / (1 + i)))]
-        forms = [tidy(form, facts) for form in forms if sp.count_ops(masked) < _LONGEST] or [masked]
-        return min(forms, key=sp.count_ops).xreplace(back)
-
-    whole = by_discount(expr)
-    by_factor = sp.Mul(*map(shortest, sp.Mul.make_args(whole)))
-    return min(sp.powsimp(by_factor, combine="exp"), shortest(whole), key=sp.count_ops)
 
 
 class _Columns:

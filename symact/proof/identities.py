@@ -10,7 +10,7 @@ import sympy as sp
 from sympy import Expr, S
 
 from symact.algebra.facts import Facts
-from symact.algebra.kinks import STEPS, cases, cut_ranges
+from symact.algebra.kinks import KINKS, STEPS, cases, cut_ranges
 from symact.algebra.periods import by_periods
 from symact.algebra.rational import Atoms, cancels
 from symact.closed.deriving import Deriver, one_rate
@@ -19,7 +19,7 @@ from symact.deadline import within
 from symact.definition.fractional import interpolate, split_into_years
 from symact.definition.meaning import unfolded
 from symact.definition.quantiles import through_monotone
-from symact.errors import SymactError
+from symact.errors import SymactError, UnsupportedError
 from symact.laws.law import Law
 from symact.numeric.binding import Bound
 from symact.proof.atoms import Alive, Atom, Hazard, Slope
@@ -68,7 +68,11 @@ def opened(expr: Expr, setting: Setting, method: str, conditions: dict[Any, None
         expr = Deriver(expr, setting.law, setting.assume, work).run()
         conditions |= dict.fromkeys(work.conditions)
         facts = work.facts
-    return one_rate(unfolded(_without_idle_selection(expr, setting.law))), facts
+    expr = one_rate(unfolded(_without_idle_selection(expr, setting.law)))
+    if any(statistic.has(*KINKS) for statistic in expr.atoms(kinds.Statistic)):
+        # Cases may split the parameters, never the values of a random variable.
+        raise UnsupportedError("a quantile of a function with cases is not reduced")
+    return expr, facts
 
 
 def _without_idle_selection(expr: Expr, law: Law | None) -> Expr:
@@ -90,7 +94,20 @@ def pieces(expr: Expr, facts: Facts, setting: Setting, method: str) -> Iterator[
             piece = interpolate(piece, known, setting.assumption_of)
         elif piece.has(*STEPS):
             piece = by_periods(piece, known)
-        yield from cases(cut_ranges(piece, known), known)
+        for rounded in _with_one_rounding(piece):
+            yield from cases(cut_ranges(rounded, known), known)
+
+
+def _with_one_rounding(expr: Expr) -> Iterator[Expr]:
+    """Where both floor(t) and ceiling(t) occur, t is whole or they differ by 1."""
+    floors = {step.args[0] for step in expr.atoms(sp.floor)}
+    both = [c for c in sp.ordered(expr.atoms(sp.ceiling)) if c.args[0] in floors and c.free_symbols <= expr.free_symbols]
+    if not both or expr.has(Slope):
+        yield expr
+        return
+    up, value = both[0], both[0].args[0]
+    yield from _with_one_rounding(expr.xreplace({up: sp.floor(value) + 1}))
+    yield from _with_one_rounding(expr.xreplace({up: value, sp.floor(value): value}))
 
 
 def with_forced_values(expr: Expr, facts: Facts, varied: frozenset[Expr]) -> tuple[Expr, Facts]:

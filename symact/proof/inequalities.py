@@ -7,7 +7,7 @@ replacing a symbol by a bound where the claim is monotone in it. Floats only cho
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import combinations, product
 from typing import Any
 
@@ -21,17 +21,19 @@ from symact.algebra.signs import POSITIVE, ZERO, Sign, is_nonzero, sign, sum_of_
 from symact.algebra.totals import Total, rebuilt
 from symact.definition.benefits import complete_from_continuous, has_formula
 from symact.definition.meaning import define
+from symact.definition.moments import as_symbols
 from symact.definition.quantiles import in_force_of_interest, through_monotone
 from symact.errors import SymactError
 from symact.proof.atoms import Atom, Slope
 from symact.proof.dominance import dominance, is_linear
 from symact.proof.elimination import in_terms_of
-from symact.proof.explanation import equation, in_usual_rates
+from symact.closed.tidy import in_usual_rates
+from symact.proof.explanation import equation
 from symact.proof.identities import UNIQUE_QUANTILE, identity, methods, opened, pieces
 from symact.proof.jensen import Lemma, jensen_lemmas
 from symact.proof.normal_form import NormalForm
 from symact.proof.setting import Setting
-from symact.proof.taylor import NOT_CONSTANT, relation
+from symact.proof.taylor import relation
 from symact.symbols import builders as b
 from symact.symbols import quantities as kinds
 from symact.symbols.base import Actuarial, Label, outermost
@@ -70,10 +72,15 @@ class Prover:
         """A proof that the prepared `gap` is positive, or at least not negative."""
         quantiles = (UNIQUE_QUANTILE,) if gap.has(kinds.Quantile) else ()
         gap = self._in_basic_symbols(through_monotone(gap, self.facts))
-        for attempt in (self._directly, self._by_normal_form, self._by_bounds, self._by_rewriting):
-            found = attempt(gap, strict)
+        moments = {s: found for s in outermost(gap, kinds.Variance) if (found := as_symbols(s)) is not None}
+        attempts = [self._directly, self._by_normal_form, self._by_rewriting, self._by_bounds]
+        if _has_mean_in_exponent(gap):
+            attempts = [self._directly, self._by_bounds, self._by_normal_form, self._by_rewriting]
+        for attempt, form in product(attempts, dict.fromkeys([gap, gap.xreplace(moments)])):
+            found = attempt(form, strict)
             if found:
-                return replace(found, conditions=(*found.conditions, *quantiles))
+                links = [Step(equation(*pair), "the moments of a present value") for pair in moments.items() if form != gap]
+                return Shown(found.sign, (*links, *found.steps), (*found.conditions, *quantiles))
         return None
 
     def _in_basic_symbols(self, expr: Basic) -> Basic:
@@ -219,7 +226,8 @@ class Prover:
         return None
 
     def _by_bounds(self, gap: Expr, strict: bool) -> Shown | None:
-        for pairs, depth in product((False, True), range(1, _DEEPEST + 1)):
+        comparisons = (False, True) if _has_mean_in_exponent(gap) else (True,)
+        for pairs, depth in product(comparisons, range(1, _DEEPEST + 1)):
             self._tried.clear()
             found = self._with_bounds(gap, strict, depth, pairs)
             if found:
@@ -242,7 +250,7 @@ class Prover:
                 needed = strict and not gain.strict
                 rest = self._directly(smaller, needed) if depth == 1 else self._with_bounds(smaller, needed, depth - 1, pairs)
                 if rest:
-                    conditions = (NOT_CONSTANT if lemma.reading else SPREAD_OUT,) * gain.strict
+                    conditions = (lemma.strict_if,) * gain.strict
                     steps = (*lemma.steps, *(s for s in rest.steps if rest.sign != ZERO))
                     return Shown(Sign(1, gain.strict or rest.sign.strict), steps, (*conditions, *rest.conditions))
         return None
@@ -254,7 +262,7 @@ class Prover:
         if isinstance(symbol, (kinds.Insurance, kinds.PureEndowment)) and symbol.moment == 2:
             square = symbol.with_slots(moment=S.One) ** 2
             spread = isinstance(symbol, kinds.Insurance) and is_nonzero(in_force_of_interest(symbol.rate), self.facts)
-            side = Sign(1, spread and symbol.pays == 1)
+            side = Sign(1, spread and symbol.pays == 1 and self._range(symbol)[0] == POSITIVE)
             reason = "the difference is the variance of the present value"
             yield Lemma(symbol, square, side, (Step(relation(symbol, square, side), reason),))
         for other in others:
@@ -262,7 +270,7 @@ class Prover:
                 if self.plausible(symbol - bound) or self.plausible(bound - symbol):
                     found = self._sign_of_factor(symbol - bound)
                     if found:
-                        yield Lemma(symbol, bound, found.sign, found.steps)
+                        yield Lemma(symbol, bound, found.sign, found.steps, strict_if=SPREAD_OUT)
 
     def _gain(self, gap: Expr, lemma: Lemma) -> Sign | None:
         """The sign of what `gap` loses when the symbol gives way to its bound."""
@@ -285,6 +293,11 @@ class Prover:
             return None
         slope = sign(masked.diff(between), facts)
         return slope and slope.times(lemma.sign)
+
+
+def _has_mean_in_exponent(expr: Expr) -> bool:
+    """The mark of a Jensen-type claim."""
+    return any(power.exp.has(Life) for power in expr.atoms(sp.Pow, sp.exp))
 
 
 def _replaced(expr: Basic, symbol: Expr, value: Expr) -> Basic:

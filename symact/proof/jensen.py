@@ -17,7 +17,7 @@ from symact.errors import SymactError
 from symact.proof.explanation import equation
 from symact.proof.random_times import FromLifetime, PaymentTime, RandomTime
 from symact.proof.setting import Setting
-from symact.proof.taylor import Expansion, expand, proved_equal, relation
+from symact.proof.taylor import NOT_CONSTANT, Expansion, expand, proved_equal, relation
 from symact.symbols import builders as b
 from symact.symbols import quantities as kinds
 from symact.symbols.base import ABSENT
@@ -46,6 +46,7 @@ class Lemma:
     steps: tuple[Step, ...]
     reading: Reading | None = None
     expansion: Expansion | None = None
+    strict_if: str = NOT_CONSTANT
 
 
 def _readings(symbol: Any) -> Iterator[Reading]:

@@ -13,7 +13,7 @@ from sympy import Basic, Expr, S
 from symact.algebra.canonical import logarithm, plain, raised
 from symact.algebra.facts import Facts
 from symact.algebra.kinks import KINKS, STEPS
-from symact.algebra.rational import Atoms, cancels, factored
+from symact.algebra.rational import Atoms, cancels, factored, lowest_terms
 from symact.algebra.signs import is_nonzero, is_positive
 from symact.algebra.terms import terms
 from symact.algebra.totals import Area, Total, rebuilt
@@ -28,6 +28,10 @@ from symact.symbols.variables import BY_FORCE, RATES, delta
 
 CONVERGENCE = "the sums and integrals to infinity converge"
 _MOST_RECURRENCES = 50
+
+
+def _is_stepped(body: Expr, variable: Expr) -> bool:
+    return any(step.has(variable) for step in body.atoms(*STEPS))
 
 
 class NormalForm:
@@ -81,7 +85,7 @@ class NormalForm:
         if isinstance(expr, KINKS):
             raise UnsupportedError("a case could not be decided")
         if expr.is_Pow:
-            return self._power(self.normal(expr.base), self.normal(expr.exp))
+            return self._power(self.normal(expr.base), self.reduced(expr.exp))
         if isinstance(expr, sp.log):
             return logarithm(self._argument(expr.args[0]), self._positive)
         if isinstance(expr, sp.uppergamma):
@@ -94,7 +98,7 @@ class NormalForm:
         return rebuilt(expr, self.normal)
 
     def _argument(self, expr: Expr) -> Expr:
-        return plain(self.normal(expr))
+        return plain(self.reduced(expr))
 
     def _power(self, base: Expr, exponent: Expr) -> Expr:
         if not exponent.is_Integer:
@@ -141,8 +145,10 @@ class NormalForm:
         self._bound.add(variable)
         try:
             body = self.normal(total.body)
-            if any(step.has(variable) for step in body.atoms(*STEPS)) and isinstance(total, Area):
-                raise UnsupportedError("a floor inside an integral could not be split into years")
+            if isinstance(total, Area) and _is_stepped(body, variable):
+                body = lowest_terms(body)
+                if _is_stepped(body, variable):
+                    raise UnsupportedError("a floor inside an integral could not be split into years")
             antiderivative = self._antiderivatives.of(body, variable, S.Zero if isinstance(total, Area) else S.One)
             ends = [self._at(antiderivative, variable, end) for end in (total.low, total.high)]
         finally:

@@ -24,6 +24,7 @@ class RandomTime:
     """A random variable, known through the means of its functions."""
 
     continuous = False
+    """True if the ends of the support have no chance."""
 
     def mean_of(self, function: Expr, variable: Expr) -> Expr:
         raise NotImplementedError
@@ -54,6 +55,8 @@ class FromLifetime(RandomTime):
 
     @property
     def continuous(self) -> bool:  # type: ignore[override]
+        if kinds.free_lifetimes(self.expr - self.lifetime):
+            return bool(self.expr.is_positive)
         return isinstance(self.expr, kinds.ExactLifetime) and not self.expr.has(Term)
 
     def mean_of(self, function: Expr, variable: Expr) -> Expr:

@@ -31,6 +31,8 @@ _OTHER_RELATIONS = {"==": (sp.Lt, sp.Gt), "<": (sp.Gt, sp.Le, sp.Eq), ">": (sp.L
 class Repair(NamedTuple):
     claim: Basic
     change: str
+    last_resort: bool = False
+    """Worth trying only if no smaller change helps."""
 
 
 Variants = Iterator[tuple[Basic, str]]
@@ -40,24 +42,28 @@ def nearby(claim: Any) -> Iterator[Repair]:
     """Untested candidates, the smallest changes first."""
     frequencies = {symbol.m for symbol in claim.atoms(kinds.Benefit)} - {S.One}
     rates = [i, d, delta, v, *(kind(m) for m in frequencies for kind in (b.i_m, b.d_m))]
+    lives = [life for life in sp.ordered(claim.atoms(Life)) if life.free_symbols <= claim.free_symbols][:4]
     seen = {claim}
 
-    def fresh(candidate: Basic) -> bool:
-        return not (candidate in seen or seen.add(candidate) or candidate.lhs == candidate.rhs)  # type: ignore[func-returns-value]
+    def fresh(candidate: Any) -> bool:
+        new = candidate not in seen and candidate.lhs != candidate.rhs
+        seen.add(candidate)
+        return new
 
-    for change in (lambda node: _swaps(node, rates), _signs_and_shifts, lambda node: _factors(node, claim)):
+    changes = (lambda node: _swaps(node, rates, lives), _signs_and_shifts, lambda node: _factors(node, claim, lives))
+    for change in changes:
         for position in (1, 0):
             for side, words in _each_place(claim.args[position], change):
                 sides = (claim.lhs, side) if position else (side, claim.rhs)
                 if fresh(candidate := claim.func(*sides, evaluate=False)):
-                    yield Repair(candidate, words)
+                    yield Repair(candidate, words, change is changes[-1])
     for old in sp.ordered(claim.atoms(sp.Symbol) & set(rates)):
         for new in rates:
             sides = (_outside_symbols(side, old, new) for side in claim.args)
             if fresh(candidate := claim.func(*sides, evaluate=False)):
-                yield Repair(candidate, Note("{} for each {}", new, old))
+                yield Repair(candidate, Note("{} for each {}", new, old), True)
     for kind in _OTHER_RELATIONS.get(claim.rel_op, ()):
-        yield Repair(kind(*claim.args, evaluate=False), f"{kind.rel_op.replace('==', '=')} for {claim.rel_op.replace('==', '=')}")
+        yield Repair(kind(*claim.args, evaluate=False), f"{kind.rel_op.replace('==', '=')} for {claim.rel_op.replace('==', '=')}", True)
 
 
 def _outside_symbols(expr: Basic, old: Expr, new: Expr) -> Basic:
@@ -85,7 +91,9 @@ def _instead(node: Basic, options: Any) -> Variants:
     return ((new, Note("{} for {}", new, node)) for new in options if new != node)
 
 
-def _swaps(node: Any, rates: list[Expr]) -> Variants:
+def _swaps(node: Any, rates: list[Expr], lives: list[Life]) -> Variants:
+    if node in lives:
+        yield from _instead(node, lives)
     if node in rates:
         yield from _instead(node, [*rates, *([1 + i] if node == v else [])])
     for family in _SIBLINGS:
@@ -116,20 +124,19 @@ def _signs_and_shifts(node: Any) -> Variants:
         yield from ((Term(node.length + s), Note("{} for {}", node.length + s, node.length)) for s in (-1, 1))
     elif isinstance(node, Life):
         yield from ((node.aged(s), Note("age {} for {}", node.aged(s), node)) for s in (S.One, -S.One) if not (node.age + s).is_negative)
-    elif isinstance(node, Expr) and (node.is_Symbol and node.is_integer or node.is_Integer or isinstance(node, kinds.Lifetime)):
+    elif isinstance(node, Expr) and (node.is_integer and not node.is_Number or isinstance(node, kinds.Lifetime)):
         yield from _instead(node, [node - 1, node + 1])
-    elif node.is_Pow and not node.exp.is_Integer:
+    elif node.is_Pow:
         yield from _instead(node, [node.base ** (node.exp + s) for s in (-1, 1)])
 
 
-def _factors(node: Any, claim: Any) -> Variants:
+def _factors(node: Any, claim: Any, lives: list[Life]) -> Variants:
     """A factor or a 1 that is missing from a side or a term, or one too many."""
     if not any(node is part for side in claim.args for part in (side, *sp.Add.make_args(side))):
         return
     factors = [v, 1 + i, S(2), S.Half, i / delta, delta / i, d, i, delta, -S.One]
-    lives = [life for life in sp.ordered(claim.atoms(Life)) if life.age.free_symbols <= claim.free_symbols]
-    for young in lives[:3]:
-        for old in lives[:3]:
+    for young in lives:
+        for old in lives:
             if (years := old.age - young.age).is_nonnegative and years != 0:
                 factors += [b.p(young, t=years), b.Ex(young, n=years), v**years]
     for factor in factors:

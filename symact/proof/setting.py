@@ -20,7 +20,7 @@ from symact.laws.yearly import YearlyLaw, underlying
 from symact.proof.atoms import Slope
 from symact.proof.domain import domain_of
 from symact.symbols import quantities as kinds
-from symact.symbols.base import Actuarial, Label
+from symact.symbols.base import PAYMENT_TIME, Actuarial, Label
 from symact.symbols.statuses import Life
 from symact.symbols.variables import RATES, d, delta, i, v
 
@@ -87,7 +87,7 @@ def setting_for(expr: Basic, law: Law | None, assume: str | None, where: Basic) 
 
 
 def _needs(expr: Basic, law: Law | None, facts: Facts) -> tuple[Basic, ...]:
-    bound = {total.variable for total in expr.atoms(Total)}
+    bound = {PAYMENT_TIME, *(total.variable for total in expr.atoms(Total))}
     found = []
     for symbol in sp.ordered(expr.atoms(Actuarial)):
         found += [need.amount >= 0 for need in requirements(symbol) if not need.amount.has(Actuarial)]

@@ -14,11 +14,13 @@ from symact.algebra.signs import ZERO, Sign, is_nonzero, is_positive, sign
 from symact.algebra.totals import Total
 from symact.definition.meaning import unfolded
 from symact.definition.quantiles import in_force_of_interest
-from symact.proof.explanation import equation, in_usual_rates
+from symact.closed.tidy import in_usual_rates
+from symact.proof.explanation import equation
 from symact.proof.identities import identity
-from symact.proof.random_times import RandomTime
+from symact.proof.random_times import FromLifetime, RandomTime
 from symact.proof.setting import Setting
 from symact.symbols.base import Actuarial
+from symact.symbols.quantities import Variance
 from symact.symbols.steps import Note, Step
 
 NOT_CONSTANT = "the lifetime is not constant"
@@ -95,6 +97,8 @@ def expand(
         return in_usual_rates(slopes[degree], setting.facts).xreplace({place: where})
 
     def moment(degree: int, centre: Expr) -> Expr:
+        if degree == 2 and centre == mean and isinstance(time, FromLifetime):
+            return Variance(time.expr, time.given)
         return time.mean_of((variable - centre) ** degree, variable)
 
     def series(centre: Expr, power: Any, degrees: Any) -> Expr:

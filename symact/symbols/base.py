@@ -86,6 +86,12 @@ class Actuarial(Written, Expr):
     name: str
     slots: tuple[str, ...]
     discounted = False
+    place_in_product = 5
+    """Products are printed in the usual order: Ex, p, q, mu, a premium, and then the rest."""
+
+    @classmethod
+    def class_key(cls) -> tuple[int, int, str]:
+        return (5 if cls.place_in_product else 2), cls.place_in_product, cls.__name__
 
     @property
     def rate(self) -> Expr:
@@ -96,6 +102,10 @@ class Actuarial(Written, Expr):
         found = set().union(*(arg.free_symbols for arg in self.args)) - {PAYMENT_TIME}
         # SymPy takes a derivative to be zero unless its variable is listed here.
         return found | {delta} if i in found else found
+
+    def has(self, *patterns: Any) -> bool:
+        # Sum and Integral pull out any Piecewise that this reports, and one in a payoff must stay.
+        return patterns != (sp.Piecewise,) and bool(super().has(*patterns))
 
     def with_slots(self, **changes: Basic) -> Expr:
         names = self.slots

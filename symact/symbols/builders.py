@@ -319,7 +319,7 @@ def lx(age: Any) -> Expr:
     """The number alive at an age, of 100,000 at the first age.
 
     >>> value(lx(60), "Exponential(mu=0.04)", digits=6)
-    9071.79
+    9071.80
     """
     return kinds.Survivors(as_status(age))
 

@@ -9,7 +9,7 @@ from sympy.printing.latex import LatexPrinter
 from symact.errors import NotationError
 from symact.symbols import quantities as kinds
 from symact.symbols.base import Actuarial
-from symact.symbols.halo import Halo, halo, run_together
+from symact.symbols.halo import Halo, halo, run_together, usual_order
 from symact.symbols.statuses import Exactly, Joint, Life, Ordered, Status, Term
 
 STYLES = ("portable", "actuarialsymbol")
@@ -34,11 +34,14 @@ def escaped(text: str) -> str:
 
 
 class Printer(LatexPrinter):
-    def __init__(self, style: str = "portable") -> None:
+    def __init__(self, style: str = "portable", dots: bool = False) -> None:
         if style not in STYLES:
             raise NotationError(f"the style {style!r} is unknown; use {' or '.join(STYLES)}")
-        super().__init__({"ln_notation": True})
+        super().__init__({"ln_notation": True, "mul_symbol": "dot" if dots else None})
         self.macros = style == "actuarialsymbol"
+
+    def _as_ordered_terms(self, expr: Basic, order: str | None = None) -> list[Basic]:
+        return usual_order(super()._as_ordered_terms(expr, order))
 
     def _print_Symbol(self, expr: sp.Symbol, style: str = "plain") -> str:
         name = expr.name
@@ -156,13 +159,8 @@ def _scripts(lower: str, upper: str) -> str:
 
 def _age(age: Basic, printer: Any) -> str:
     # Letters side by side are read as a joint status, so a product shows its dot.
-    previous = printer._settings["mul_symbol_latex"]
-    if any(sum(not a.is_Number for a in part.args) > 1 for part in age.atoms(sp.Mul)):
-        printer._settings["mul_symbol_latex"] = r" \cdot "
-    try:
-        return str(printer._print(age))
-    finally:
-        printer._settings["mul_symbol_latex"] = previous
+    products = any(sum(not a.is_Number for a in part.args) > 1 for part in age.atoms(sp.Mul))
+    return str(Printer(STYLES[_uses_macros(printer)], dots=products).doprint(age))
 
 
 def _status(status: Any, printer: Any, nested: bool = False) -> str:

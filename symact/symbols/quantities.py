@@ -65,6 +65,7 @@ class OnStatus(Slotted):
 
 
 class Survival(OnStatus):
+    place_in_product = 2
     name, slots, time = "p", ("status", "time"), slot(1)
 
     def validate(self) -> None:
@@ -80,6 +81,7 @@ class Lasting(Survival):
 
 
 class Failure(OnStatus):
+    place_in_product = 3
     name, slots, time, defer = "q", ("status", "time", "defer"), slot(1), slot(2)
 
     def validate(self) -> None:
@@ -95,6 +97,7 @@ class Density(OnStatus):
 
 
 class Force(OnStatus):
+    place_in_product = 3
     name, slots = "mu", ("status",)
 
     def validate(self) -> None:
@@ -217,6 +220,7 @@ class ContinuousInsurance(Insurance):
 
 
 class PureEndowment(Benefit):
+    place_in_product = 1
     name = "Ex"
 
     def validate(self) -> None:
@@ -244,6 +248,7 @@ class Contract(Slotted):
 
 
 class Premium(Contract):
+    place_in_product = 4
     name, slots = "P", ("benefit", "h", "m")
 
 
@@ -322,6 +327,7 @@ class DeathsSecondTail(Commutation):
 
 
 class Nominal(Slotted):
+    place_in_product = 0
     slots, m, discounted = ("m", "rate"), slot(0), True
 
     def validate(self) -> None:

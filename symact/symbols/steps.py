@@ -56,8 +56,10 @@ class Named(Expr):
         return self._spelled(printer, {}, "{}({})", "_{}")
 
     def _unicode(self, printer: Any) -> str:
-        template = "{}_{}" if self.args[1].is_Atom else "{}_{{{}}}"
-        return self._spelled(printer, {"Nbar": "N\u0304", "mu": "μ"}, template, "^({})").replace(" ", "")
+        letter, age, frequency = self.args
+        text = letter.value.replace("Nbar", "N\u0304").replace("mu", "μ")
+        upper = "" if frequency is ABSENT else printer.upper(f"({printer._print(frequency)})")
+        return str(text + upper + printer.lower(printer._print(age)))
 
     def _latex(self, printer: Any) -> str:
         return self._spelled(printer, {"Nbar": r"\bar{N}", "mu": r"\mu"}, "{{{}_{{{}}}}}", "^{{({})}}")

@@ -11,7 +11,7 @@ from sympy.printing.str import StrPrinter
 
 from symact.symbols import quantities as kinds
 from symact.symbols.base import Actuarial, Written
-from symact.symbols.halo import Halo, halo, run_together
+from symact.symbols.halo import Halo, halo, run_together, usual_order
 from symact.symbols.statuses import Exactly, Joint, Life, Ordered, Status, Term
 
 LOWERED = dict(zip("0123456789+-()aehijklmnoprstuvx", "₀₁₂₃₄₅₆₇₈₉₊₋₍₎ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓ", strict=True))
@@ -21,7 +21,7 @@ _MARKS = {"": "", "bar": "\u0304", "ddot": "\u0308", "ring": "\u030a", "hat": "\
 _PATTERNS = {"I": "I", "Ibar": "Ī", "D": "D", "Dbar": "D\u0304"}
 _STATISTICS = {"mean": "E", "variance": "Var", "quantile": "Q", "cdf": "F", "mode": "mode"}
 _RELATIONS = {"==": "=", "!=": "≠", "<=": "≤", ">=": "≥", "<": "<", ">": ">"}
-_FUNCTIONS = {"log": "ln", "uppergamma": "Γ", "gamma": "Γ", "LambertW": "W"}
+_FUNCTIONS = {"log": "ln", "uppergamma": "Γ", "gamma": "Γ", "LambertW": "W", "phi": "φ"}
 
 
 def _moved(text: str, table: dict[str, str]) -> str | None:
@@ -29,13 +29,33 @@ def _moved(text: str, table: dict[str, str]) -> str | None:
     return "".join(table[char] for char in text) if all(char in table for char in text) else None
 
 
-def _script(mark: str, text: str) -> str:
-    text = text.replace(" ", "")
-    return mark + (text if len(text) == 1 or text.isdigit() else f"{{{text}}}")
+class UnicodePrinter(StrPrinter):
+    """A subclass can change how scripts, angles and bars are drawn."""
 
-
-class _Printer(StrPrinter):
     printmethod = "_unicode"
+
+    def lower(self, text: str) -> str:
+        text = text.replace(" ", "")
+        return "_" + (text if len(text) == 1 or text.isdigit() else f"{{{text}}}")
+
+    def lower_left(self, parts: list[str]) -> str:
+        small = [_moved(part, LOWERED) for part in parts]
+        if None in small:
+            return "_{" + "|".join(parts).replace(" ", "") + "}"
+        return "|".join(part or "" for part in small)
+
+    def upper(self, text: str, simple: bool = True) -> str:
+        raised = _moved(text, RAISED) if simple else None
+        return raised or (f"^{text}" if len(text) == 1 else f"^({text})")
+
+    def angle(self, text: str) -> str:
+        return (f"({text})" if " " in text else text) + "⌉"
+
+    def barred(self, text: str) -> str:
+        return "".join(char + "\u0305" for char in text.replace(" ", ""))
+
+    def _as_ordered_terms(self, expr: Basic, order: str | None = None) -> list[Basic]:
+        return usual_order(super()._as_ordered_terms(expr, order))
 
     def _print(self, expr: Any, **options: Any) -> str:
         if not isinstance(expr, Written):
@@ -47,7 +67,7 @@ class _Printer(StrPrinter):
         return self._statistic(expr) if isinstance(expr, kinds.Statistic) else self._halo(halo(expr))
 
     def parenthesize(self, item: Basic, level: int, strict: bool = False) -> str:
-        if isinstance(item, (sp.Sum, sp.Integral)) and level > PRECEDENCE["Add"]:
+        if isinstance(item, (sp.Sum, sp.Integral)):
             return f"({self._print(item)})"
         return str(super().parenthesize(item, level, strict))
 
@@ -71,9 +91,7 @@ class _Printer(StrPrinter):
         return str(super()._print_Mul(expr)).replace("*", "·")
 
     def _power(self, base: str, exponent: Basic) -> str:
-        text = self._print(exponent)
-        raised = _moved(text, RAISED) if exponent.is_Atom else None
-        return base + (raised or (f"^{text}" if exponent.is_Symbol else f"^({text})"))
+        return base + self.upper(self._print(exponent), exponent.is_Atom)
 
     def _print_Pow(self, expr: sp.Pow, rational: bool = False) -> str:
         if expr.exp is S.Half:
@@ -123,14 +141,17 @@ class _Printer(StrPrinter):
         operators = "".join(f"∂/∂{self._print(variable)} " for variable in expr.variables)
         return f"{operators}({self._print(expr.expr)})"
 
+    def _body(self, body: Basic) -> str:
+        return f"({self._print(body)})" if body.is_Add else self._print(body)
+
     def _print_Sum(self, expr: sp.Sum) -> str:
-        text = self.parenthesize(expr.function, PRECEDENCE["Add"])
+        text = self._body(expr.function)
         for variable, low, high in expr.limits:
             text = f"Σ[{self._print(variable)}={self._print(low)}…{self._print(high)}] {text}"
         return text
 
     def _print_Integral(self, expr: sp.Integral) -> str:
-        text = self.parenthesize(expr.function, PRECEDENCE["Add"])
+        text = self._body(expr.function)
         for variable, *ends in expr.limits:
             text = f"∫[{self.stringify(ends, '…')}] {text} d{self._print(variable)}"
         return text
@@ -142,7 +163,7 @@ class _Printer(StrPrinter):
         if isinstance(node, kinds.Quantile) and node.level == S.Half:
             name = "med"
         elif "level" in node.slots:
-            name += _script("_", self._print(node.level))
+            name += self.lower(self._print(node.level))
         return f"{name}[{inner}]"
 
     def _halo(self, parts: Halo) -> str:
@@ -154,19 +175,14 @@ class _Printer(StrPrinter):
         if parts.pattern:
             text = f"({_PATTERNS[parts.pattern]}{text})"
         left = [show(parts.span)] if parts.defer is None else [show(parts.defer), show(parts.span)]
-        lowered = [_moved(part, LOWERED) for part in left]
-        if None in lowered:
-            text = "_{" + "|".join(left).replace(" ", "") + "}" + text
-        else:
-            text = "|".join(part or "" for part in lowered) + text
+        text = (self.lower_left(left) if any(left) else "") + text
         if parts.upper_left is not None:
-            text = (_moved(show(parts.upper_left), RAISED) or f"^{{{show(parts.upper_left)}}}") + text
+            text = self.upper(show(parts.upper_left)) + text
         if parts.frequency is not None:
-            frequency = f"({show(parts.frequency)})"
-            text += _moved(frequency, RAISED) or f"^{frequency}"
+            text += self.upper(f"({show(parts.frequency)})")
         if parts.status is not None:
             after = "" if parts.after is None else f"{self._status(parts.after)}|"
-            text += _script("_", after + self._status(parts.status))
+            text += self.lower(after + self._status(parts.status))
         if parts.argument is not None:
             text += f"({show(parts.argument)})"
         if parts.remarks:
@@ -180,20 +196,20 @@ class _Printer(StrPrinter):
                 text = f"[{text}]" + (f"+{self._print(status.duration)}" if status.duration else "")
             return text if status.law is None else f"{text}⟨{status.law}⟩"
         if isinstance(status, Term):
-            return self.parenthesize(status.length, PRECEDENCE["Mul"]) + "⌉"
+            return self.angle(self._print(status.length))
         if isinstance(status, Ordered):
             text = self._status(status.member, True)
             text = f"({text})" if " " in text else text
-            return text + str(_moved(str(status.place), RAISED))
+            return text + self.upper(str(status.place))
         separator = "" if run_together(status.members) else ":"
         text = separator.join(self._status(member, True) for member in status.members)
         if isinstance(status, Joint):
             return f"({text})" if nested else text
-        barred = "".join(char + "\u0305" for char in text.replace(" ", ""))
+        barred = self.barred(text)
         if isinstance(status, Exactly):
             return f"{barred}[{status.number}]"
         return barred if status.number == 1 else f"{barred}[≥{status.number}]"
 
 
 def unicode(expr: Any) -> str:
-    return str(_Printer().doprint(expr))
+    return str(UnicodePrinter().doprint(expr))

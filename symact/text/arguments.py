@@ -10,6 +10,7 @@ from sympy.core.relational import Relational
 from symact.errors import LawError, NotationError
 from symact.laws.law import Law
 from symact.laws.yearly import assumption_name
+from symact.symbols.quantities import free_lifetimes
 from symact.symbols.statuses import Life
 from symact.symbols.variables import RATES, STANDARD, exact, named
 from symact.text.calls import read_law
@@ -57,6 +58,8 @@ def as_condition(where: Any) -> Basic:
     for part in parts:
         if not isinstance(part, sp.logic.boolalg.Boolean) or part.is_Symbol:
             raise NotationError(f'{part} is not a condition; write one like "x < y"')
+        if free_lifetimes(part):
+            raise NotationError(f"{part} is an event; put it in given=, as in mean(T(x), given=T(x) < n)")
     return sp.And(*parts)
 
 

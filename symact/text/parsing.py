@@ -20,7 +20,7 @@ from symact.text.tex.tree import Nodes, build
 Result = TypeVar("Result")
 
 _SECONDS = 10
-_SUBSCRIPTED = re.compile(r"(?<![A-Za-z0-9_])(?!d_m\()[aAspqeEPVlLdDNSCMRTYKμµ]_|\)_")
+_SUBSCRIPTED = re.compile(r"(?<![A-Za-z0-9_])(?!d_m\()[aAspqeEPVlLdDNSCMRTYKμµ]_|\)_|(^|\s)_\w\s*[pqEV]_")
 _SPELLED_OUT = str.maketrans({**OPERATORS, **GREEK})
 _SECOND_MOMENT = re.compile(r"\^\s*(2|\{\s*2\s*\})\s*(\\!)?\s*(\\(bar|overline)\s*\{?\s*)?A|²[AĀ]|\]\[2\]")
 

@@ -25,7 +25,7 @@ from symact.symbols.latex import latex
 from symact.symbols.statuses import Life
 from symact.symbols.steps import Note, Step, listed
 from symact.symbols.unicode import unicode
-from symact.text.arguments import adopted, as_condition, as_expression
+from symact.text.arguments import adopted, as_basic, as_condition, as_expression
 from symact.verbs.checking import check
 
 
@@ -142,7 +142,7 @@ def taylor(
     if not variable.is_Symbol:
         raise NotationError(f"{variable} is not a variable; write taylor(v**t, t, T(x))")
     if not isinstance(lifetime, RandomTime):
-        lifetime = FromLifetime(adopted(as_expression(lifetime), None), as_condition(given))
+        lifetime = FromLifetime(adopted(as_expression(lifetime), None), S.true if given is None else adopted(as_basic(given), None))
     elif given is not None:
         raise NotationError("a stationary population takes no condition; leave out given=")
     setting = setting_for(lifetime.mean_of(g, variable), None, None, adopted(as_condition(where), None))

@@ -166,8 +166,7 @@ def _find_repairs(verdict: Verdict, found: list[Repair]) -> None:
     if not {"i", "delta"} & point.at.keys():
         point = Counterexample(point.law, {**point.at, "i": sp.Rational(1, 20)})
     for repair in nearby(verdict._failed):
-        weaker = repair.claim.rel_op != verdict._failed.rel_op
-        if len(found) == _MOST_REPAIRS or (weaker and found):
+        if len(found) == _MOST_REPAIRS or (repair.last_resort and found):
             return
         if _holds_roughly(repair.claim, point):
             attempt = partial(_proves, repair.claim, verdict.law, verdict.assume, verdict.where)

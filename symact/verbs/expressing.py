@@ -13,8 +13,13 @@ from sympy import Basic, Expr
 from symact.deadline import within
 from symact.display import lines
 from symact.proof.elimination import in_terms_of as eliminated
-from symact.proof.explanation import equation, in_usual_rates
+from symact.closed.tidy import in_usual_rates
+from symact.proof.explanation import equation
 from symact.proof.setting import Setting, setting_for
+from symact.symbols.builders import d_m, i_m
+from symact.symbols.quantities import Benefit
+from symact.symbols.variables import delta
+from symact.algebra.rational import factors
 from symact.symbols.steps import Note, Step, listed
 from symact.text.arguments import adoption, as_assumption, as_condition, as_expression, as_law, replaced
 from symact.verbs.checking import DEFAULT_SECONDS, Verdict, check
@@ -96,11 +101,27 @@ def _candidate(parts: list[Expr], setting: Setting) -> Basic | None:
         return None
     marks = {symbol: sp.Dummy(real=True) for symbol in basis if not symbol.is_Atom}
     masked = found.xreplace(marks)
-    forms = [in_usual_rates(masked, setting.facts)]
+    forms = [_in_rates(masked, parts, setting)]
     if marks and masked.is_polynomial(*marks.values()):
         terms = sp.Poly(masked, *marks.values()).as_dict().items()
         powers = (sp.Mul(*(m**n for m, n in zip(marks.values(), ns, strict=True))) for ns, _ in terms)
-        forms.insert(0, sp.Add(*(in_usual_rates(c, setting.facts) * p for (_, c), p in zip(terms, powers, strict=True))))
+        forms.insert(0, sp.Add(*(_in_rates(c, parts, setting) * p for (_, c), p in zip(terms, powers, strict=True))))
     original = dict(zip(prepared, parts, strict=True))
     best = min(forms, key=sp.count_ops)
     return setting.restore(best).xreplace({mark: original[symbol] for symbol, mark in marks.items()})
+
+
+def _in_rates(expr: Expr, parts: list[Expr], setting: Setting) -> Expr:
+    """exp(δ/m) through the nominal rates: it is 1 + i⁽ᵐ⁾/m, and also i⁽ᵐ⁾/d⁽ᵐ⁾."""
+    frequencies = {symbol.m for part in parts for symbol in part.atoms(Benefit)} - {1}
+    if len(frequencies) != 1:
+        return in_usual_rates(expr, setting.facts)
+    m, period = frequencies.pop(), sp.Dummy(positive=True)
+    counts = {e: e.args[0] * m / delta for e in expr.atoms(sp.exp)}
+    powers = {e: period**n for e, n in counts.items() if n.is_Integer and not (n / m).is_integer}
+    constant, found = factors(expr.xreplace(powers))
+    nominal = (
+        (i_m(m) / d_m(m) if factor == period else sp.factor(factor.xreplace({period: 1 + i_m(m) / m}))) ** power
+        for factor, power in found
+    )
+    return in_usual_rates(constant * sp.Mul(*nominal), setting.facts)

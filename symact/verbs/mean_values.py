@@ -50,6 +50,8 @@ class Times(list[sp.Float]):
     """The mean-value times, in rising order. If `any_time`, every n will do, and 0 stands for all."""
 
     any_time = False
+    closed_form: Expr | None = None
+    """n as a formula, where one exists."""
 
     def __repr__(self) -> str:
         return "any n will do: the law of payment is constant" if self.any_time else super().__repr__()
@@ -78,8 +80,12 @@ class MeanValue(lines.Displayed):
     n: sp.Symbol
 
     @property
+    def lives(self) -> list[Life]:
+        return list(sp.ordered(kinds.all_lives(self.expr)))
+
+    @property
     def _joint(self) -> Expr:
-        return b.abar(*kinds.all_lives(self.expr), i=self.expr.rate)
+        return b.abar(*self.lives, i=self.expr.rate)
 
     def times(self, law: Any, *, digits: int = 15, **symbols: Any) -> Times:
         """Every n at which the formula holds, found as changes of sign on a fine grid.
@@ -109,10 +115,12 @@ class MeanValue(lines.Displayed):
                 raise DomainError("no mean-value time was found; the law of payment is not continuous here")
             found.append(sp.Float(0, digits))
             found.any_time = True
+        else:
+            found.closed_form = self.closed_time(law)
         return found
 
     def _horizon(self, law: Law | None, symbols: dict[str, Any]) -> Fraction:
-        lives = kinds.all_lives(self.expr)
+        lives = self.lives
         if any(isinstance(law_of(life, law), YearlyLaw) for life in lives):
             raise UnsupportedError(
                 "a table's force jumps at each birthday, so the mean-value theorem fails; use a smooth law"
@@ -143,7 +151,7 @@ class MeanValue(lines.Displayed):
         """The annuity from a tabulated n. With a law: an `Estimate`. Without: the formula at that n.
 
         >>> mean_value(abar(y, after=x)).approximation(13)
-        mu(x + 13)*abar(y + 13)*abar(x, y)
+        mu(x + 13)*abar(x, y)*abar(y + 13)
         """
         estimate = self.formula.rhs.xreplace({self.n: as_expression(n)})
         if law is None and not symbols:
@@ -207,12 +215,12 @@ def mean_value(expr: Any) -> MeanValue:
     """Lenz's mean-value formula for a continuous annuity on several lives: ā = φ(n) ā_xy….
 
     >>> mean_value(abar(y, after=x)).formula
-    Eq(abar(y, after=x), mu(n + x)*abar(n + y)*abar(x, y))
+    Eq(abar(y, after=x), mu(n + x)*abar(x, y)*abar(n + y))
     """
     symbol = adopted(as_expression(expr), None)
     require_lenz_form(symbol)
     time, middle = _unused("t r w", symbol), _unused("n nu", symbol)
-    lives, payment = kinds.all_lives(symbol), law_of_payment(symbol, time)
+    lives, payment = list(sp.ordered(kinds.all_lives(symbol))), law_of_payment(symbol, time)
     weight = discount(symbol.rate, time) * b.p(*lives, t=time)
     integral, joint = sp.Integral(payment * weight, (time, 0, S.Infinity)), b.abar(*lives, i=symbol.rate)
     proof = check(equation(symbol, integral), timeout=_SECONDS_FOR_PROOF)

@@ -143,7 +143,7 @@ def vectorize(expr: Any, law: Any = None, *, assume: str | None = None, **fixed:
 
     >>> annuity = vectorize(abar(x), StandardUltimate(), i=0.05)
     >>> annuity(x=[65, 80]).round(4).tolist()
-    [13.0453, 8.0416]
+    [13.0453, 8.0417]
     """
     optional("numpy", "arrays")
     law = as_law(law)

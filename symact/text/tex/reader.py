@@ -234,6 +234,8 @@ class Reader:
 
     def _plain(self, node: Node, pending: list[Node]) -> Expr:
         text = node.text
+        if is_number(node) and pending and pending[-1].text == r"\%":
+            return self._raised(variables.decimal(text) / 100, pending.pop())
         if is_number(node):
             return self._raised(variables.decimal(text), node)
         if text in _BRACKETS:
@@ -275,6 +277,9 @@ class Reader:
             if not (index.isascii() and index.isalnum()) or any(part.scripts for part in lower):
                 raise ParseError(f"{name} with this subscript is no known symbol", node.column)
             name = f"{name}_{index}"
+        touching = name == "d" and pending and pending[-1].column == node.column + 1
+        if touching and pending[-1].text in tuple("txyzrsu") and not pending[-1].scripts:
+            raise ParseError("a differential outside an integral cannot be read; write d \\cdot t for a product", node.column)
         called = pending and pending[-1].text == "(" and not upper
         if called and len(inner := pending[-1].inside) == 1 and not inner[0].scripts and not inner[0].parts:
             if name not in (*"ivdnmkt", "delta"):

@@ -52,6 +52,8 @@ _MACROS = {
     r"\pureendow": Macro(2, r"#1:\overset{1}{\angl{#2}}"),
     **{rf"\{name}xn": Macro(0, rf"{{\{name}{{x}}{{n}}}}") for name in ("term", "endow", "pureendow")},
     r"\prescript": Macro(3, "{}^{#1}_{#2}#3"),
+    r"\sideset": Macro(3, "{}#1#3#2"),
+    r'\"': Macro(1, r"\ddot{#1}"),
     r"\twoletsymb": Macro(2, "(#1#2)"),
 }
 _LETTER_MACROS = {
@@ -138,7 +140,7 @@ def _words_and_fences(tokens: list[Token]) -> list[Token]:
             word = "".join(part.text for part in inner).replace(r"\_", "_").strip()
             if word == "d" and name in (r"\mathrm", r"\text", r"\operatorname"):
                 done.append(Token(r"\dd", column))
-            elif len(word) <= 1 or ("\\" in word and name == r"\mathrm"):
+            elif len(word) <= 1 or word.startswith((r"\ddot", r"\bar", r"\mathring")) or ("\\" in word and name == r"\mathrm"):
                 pending += inner[::-1]
             else:
                 done.append(Token(("$" if name == r"\mathit" else '"') + word, column))

@@ -15,7 +15,7 @@ from symact.text.tex.tree import Node, Nodes, is_number, spelled, split
 Expression = Callable[[Nodes], Expr]
 
 _BARS = (r"\overline", r"\bar")
-_CORNERS = ("|", r"\rceil")
+_CORNERS = ("|", r"\rceil", r"\rvert")
 _SEPARATORS = (":", ",", ";")
 _REVERSION = ("|", r"\mid")
 
@@ -30,6 +30,14 @@ def read_subscript(nodes: Nodes, expression: Expression) -> tuple[list[Status], 
     if len(members) == 1 and isinstance(lone := members[0], Ordered) and isinstance(lone.member, AtLeast):
         members = [builders.at_least(lone.place, *lone.member.members)]
     return members, Joint(*reader.members(sides[0])) if len(sides) == 2 else None
+
+
+def split_rate(nodes: Nodes) -> tuple[Nodes, Nodes]:
+    """An annuity certain may have its rate of interest right after the angle."""
+    term, *rest = _with_angles(nodes)
+    rate = tuple(rest[spelled(tuple(rest[:1])) in ("@", ",") :])
+    lives = any(node.text in (*_SEPARATORS, *_REVERSION, "x", "y", "z", r"\angl", r"\overset", *_BARS) for node in rate)
+    return ((term,), rate) if term.text == r"\angl" and rate and not lives else (nodes, ())
 
 
 def _is_letter(node: Node) -> bool:
@@ -53,7 +61,7 @@ def _with_angles(nodes: Nodes) -> Nodes:
         elif node.text in _BARS and node.inside:
             closed = node.inside[-1].text in _CORNERS
             several = _several_lives(_with_angles(node.inside))
-            corner = bool(pending) and pending[-1].text in _CORNERS
+            corner = bool(pending) and (pending[-1].text in _CORNERS or spelled(tuple(pending)) == r"\mid")
             reversion = corner and several and len(pending) > 1 and pending[-2].text not in (*_SEPARATORS, r"\mid")
             if closed and not several:
                 node = replace(node, text=r"\angl", parts=(node.inside[:-1],))
@@ -62,6 +70,9 @@ def _with_angles(nodes: Nodes) -> Nodes:
             elif not several:
                 node = replace(node, text=r"\angl")
             done.append(node)
+        elif node.text == r"\frac" and _several_lives(node.inside) and (spelled(node.parts[0]) == "[" or is_number(node.parts[0][0])):
+            # The bar over the lives, typed as that of a fraction.
+            done.append(Node(r"\overline", node.column, (node.inside,), (("^", node.parts[0]),)))
         elif node.text == r"\rceil":
             start = max((n + 1 for n, d in enumerate(done) if d.text in (*_SEPARATORS, *_REVERSION)), default=0)
             done[start:] = [Node(r"\angl", node.column, (tuple(done[start:]),), node.scripts)]

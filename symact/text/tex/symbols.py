@@ -13,7 +13,7 @@ from symact.symbols.statuses import AtLeast, Joint, Ordered, Term, has_order
 from symact.symbols.variables import i
 from symact.text import maths
 from symact.text.tex.spelling import SHIFT
-from symact.text.tex.subscripts import Expression, counted, read_subscript
+from symact.text.tex.subscripts import Expression, counted, read_subscript, split_rate
 from symact.text.tex.tree import Nodes, is_number, spelled, split
 
 _BENEFITS = ("a", "abar", "adue", "aring", "s", "sbar", "sdue", "A", "Abar")
@@ -57,7 +57,10 @@ class SymbolReader:
     def read(self) -> Expr:
         scripts = self.scripts
         if scripts.lower:
-            self.members, after = read_subscript(scripts.lower, self.expression)
+            status, rate = split_rate(scripts.lower)
+            if rate:
+                self.options["i"] = self.expression(rate)
+            self.members, after = read_subscript(status, self.expression)
             if after is not None:
                 self.options["after"] = after
         self._upper_right(scripts.upper or ())

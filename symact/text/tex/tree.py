@@ -78,7 +78,7 @@ def _kind(text: str, fences: list[str]) -> str:
         fences.append(text)
         limits.require_at_most(len(fences), limits.NESTING, "the nesting of brackets", "flatten it")
         return "BRACE" if text == "{" else "OPEN"
-    if text == r"\rceil" and fences[-1:] != [r"\lceil"]:
+    if text in (r"\rceil", r"\rvert") and FENCES.get(fences[-1] if fences else "") != text:
         return "SIMPLE"
     if text in FENCES.values() or text == "}":
         if not fences or FENCES.get(fences.pop(), "}") != text:
@@ -92,7 +92,7 @@ def _kind(text: str, fences: list[str]) -> str:
 def _joined_digits(tokens: list[Token]) -> list[Token]:
     """Digits that touch are one number, unless TeX would take just the first as an argument."""
     done: list[Token] = []
-    single, end = 0, -1
+    single, end = 0, -2
     for position, token in enumerate(tokens):
         text = token.text
         if text == r"\digits":
@@ -106,7 +106,7 @@ def _joined_digits(tokens: list[Token]) -> list[Token]:
             done[-1] = Token(done[-1].text + text, done[-1].column)
         else:
             done.append(token)
-        end = position if numeric and not single else -1
+        end = position if numeric and not single else -2
         single = 2 if text in _BINARY else 1 if text in (*_UNARY, "_", "^") else max(0, single - 1)
         single = 0 if text == "{" else single
     return done
@@ -150,9 +150,13 @@ def _items(items: list[Any], depth: int) -> Nodes:
             only = node.inside[0]
             if not {mark for mark, _ in only.scripts} & {mark for mark, _ in node.scripts}:
                 node = replace(only, scripts=only.scripts + node.scripts)
+        if node.text in _UNARY and len(node.inside) == 1 and node.inside[0].script("_") and not node.scripts and node.inside[0].text in "aAs":
+            # In \bar{a_x} the accent is meant for the letter alone.
+            node = Node(node.text, node.column, ((node.inside[0].bare,),), node.inside[0].scripts)
         if node.text != "{" or node.inside or node.scripts:
             nodes.append(node)
-    return tuple(nodes)
+    halves = split(tuple(nodes), r"\over")
+    return (Node(r"\frac", nodes[0].column, tuple(halves)),) if len(halves) == 2 else tuple(nodes)
 
 
 def _atom(atom: Any, depth: int) -> Node:

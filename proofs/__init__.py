@@ -1,0 +1,1 @@
+"""Five classic papers, machine-checked. Run `python -m proofs`."""

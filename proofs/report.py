@@ -1,0 +1,66 @@
+"""The results as a table for the terminal, and as a LaTeX document."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from proofs.record import Cell, Paper, Result
+from symact import latex
+
+_WIDEST = 96
+_PREAMBLE = r"""\documentclass[10pt]{article}
+\usepackage[margin=20mm]{geometry}
+\usepackage{amsmath,amssymb,adjustbox,multicol%s}
+\setlength{\parindent}{0pt}
+\title{Five papers, machine-checked by symact}
+\author{}\date{}
+\begin{document}
+\maketitle
+"""
+
+
+def _listed(cells: Sequence[Cell]) -> Iterator[str]:
+    for cell in cells:
+        printed = "" if cell.printed is None else f", printed {cell.printed}"
+        yield f"{cell.place}: {cell.shown}{printed}"
+
+
+def _worth_showing(result: Result) -> list[Cell]:
+    return [cell for cell in result.cells if cell.printed != cell.shown]
+
+
+def as_text(paper: Paper) -> str:
+    lines = [paper.title]
+    for result in paper.results:
+        statement = "" if result.statement is None else str(result.statement)
+        statement = statement if len(statement) <= _WIDEST else statement[: _WIDEST - 3] + "..."
+        status = f"SURPRISE: {result.status}" if result.surprising else result.status
+        remark = f"  [{result.remark}]" if result.remark and statement else result.remark
+        lines.append(f"  {result.number:<19}{status:<9} {statement}{remark}")
+        lines += [f"{'':32}{line}" for line in _listed(_worth_showing(result))]
+    return "\n".join(lines) + "\n"
+
+
+def _words(text: str) -> str:
+    special = {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "<": "$<$", ">": "$>$", "–": "--"}
+    return re.sub(r"[^ -~]|[\\^~<>&%$#_{}]", lambda m: special.get(m[0]) or ("\\" + m[0] if m[0].isascii() else "?"), text)
+
+
+def _fitted(mathematics: str) -> str:
+    box = r"\adjustbox{max width=\dimexpr\linewidth-2em, max totalheight=0.85\textheight}"
+    return rf"\nopagebreak\smallskip\hspace*{{2em}}{box}{{$\displaystyle {mathematics}$}}\par"
+
+
+def as_latex(papers: Sequence[Paper], style: str, steps: bool = False) -> str:
+    lines = [_PREAMBLE % (",actuarialsymbol" if style == "actuarialsymbol" else "")]
+    for paper in papers:
+        lines.append(rf"\section*{{{_words(paper.title)}}}")
+        for result in paper.results:
+            remark = f": {_words(result.remark)}" if result.remark else ""
+            lines.append(rf"\medskip\textbf{{{_words(result.number)}}}\quad {result.status}{remark}\par")
+            shown = result.working if steps and result.working is not None else result.statement
+            if shown is not None:
+                lines.append(_fitted(latex(shown, style)))
+            if result.cells:
+                cells = "\\\\\n".join(map(_words, _listed(result.cells)))
+                lines.append(rf"\begin{{multicols}}{{3}}\scriptsize {cells}\end{{multicols}}")
+    return "\n".join([*lines, r"\end{document}", ""])

@@ -1,0 +1,134 @@
+"""Running one verb, and turning its result into output and an exit status."""
+
+import argparse
+import json
+import os
+import sys
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import symact
+from symact.cli.files import check_files, names_a_file
+from symact.cli.options import law_from, parser, values_from
+from symact.errors import ParseError, SymactError
+
+DONE, BAD_INPUT = 0, 2
+EXIT_STATUS = {"proved": DONE, "refuted": 1, "undecided": 3}
+_INTERRUPTED = 130
+
+
+def _show(result: Any, options: argparse.Namespace, extra: dict[str, Any] | None = None) -> None:
+    if options.json:
+        print(json.dumps(result.as_dict() | (extra or {}), indent=2))
+    elif options.latex:
+        print(result.latex(options.style))
+    else:
+        print(result)
+        for name, content in (extra or {}).items():
+            print(f"{name}: {', '.join(content) if isinstance(content, list) else content}")
+
+
+def _value_of(options: argparse.Namespace, law: Any) -> Any:
+    return symact.value(options.expr, law, digits=options.digits, assume=options.assume, **values_from(options))
+
+
+def _derive(options: argparse.Namespace) -> int:
+    law = law_from(options)
+    derivation = symact.derive(options.expr, law, assume=options.assume, where=options.where)
+    given = values_from(options)
+    needed = {s.name for s in derivation.result.free_symbols | derivation.expr.free_symbols}
+    rates = {"i", "v", "d", "delta"}
+    extra = {}
+    if given and needed - rates <= given.keys() and (rates.isdisjoint(needed) or rates & given.keys()):
+        extra["value"] = str(_value_of(options, law))
+    elif given:
+        extra["at"] = str(derivation.at(**given))
+    _show(derivation, options, extra)
+    return DONE
+
+
+def _value(options: argparse.Namespace) -> int:
+    number, expr = _value_of(options, law_from(options)), symact.parse(options.expr)
+    if options.json:
+        print(json.dumps({"expr": str(expr), "value": str(number), "digits": options.digits}, indent=2))
+    elif options.latex:
+        mantissa, _, exponent = str(number).partition("e")
+        scale = rf" \times 10^{{{int(exponent)}}}" if exponent else ""
+        print(f"{symact.latex(expr, options.style)} = {mantissa}{scale}")
+    else:
+        print(number)
+    return DONE
+
+
+def _latex(options: argparse.Namespace) -> int:
+    expr = symact.parse(options.expr)
+    text = symact.latex(expr, options.style)
+    print(json.dumps({"expr": str(expr), "latex": text}, indent=2) if options.json else text)
+    return DONE
+
+
+def _check(options: argparse.Namespace) -> int:
+    law = law_from(options)
+    if any(map(names_a_file, options.inputs)):
+        return EXIT_STATUS[check_files(options, law)]
+    if len(options.inputs) > 1 or options.html:
+        raise ParseError("give one claim in quotation marks, or files; --html needs files")
+    verdict = symact.check(options.inputs[0], law, assume=options.assume, where=options.where, timeout=options.timeout)
+    _show(verdict, options)
+    return EXIT_STATUS[verdict.status]
+
+
+def _express(options: argparse.Namespace) -> int:
+    found = symact.express(options.expr, options.symbols, law_from(options), assume=options.assume, where=options.where)
+    _show(found, options)
+    return DONE if found else EXIT_STATUS["undecided"]
+
+
+def _bound(options: argparse.Namespace) -> int:
+    found = symact.bound(options.expr, order=options.order, where=options.where)
+    _show(found, options)
+    return DONE if found else EXIT_STATUS["undecided"]
+
+
+def _approximate(options: argparse.Namespace) -> int:
+    _show(symact.approximate(options.expr, options.method, order=options.order), options)
+    return DONE
+
+
+def _mean_value(options: argparse.Namespace) -> int:
+    form, law, extra = symact.mean_value(options.expr), law_from(options), {}
+    if law is not None:
+        law = law.assuming(options.assume) if options.assume else law
+        times = form.times(law, digits=options.digits, **values_from(options))
+        extra["times"] = ["any"] if times.any_time else [str(time) for time in times]
+    _show(form, options, extra)
+    return DONE
+
+
+_VERBS: dict[str, Callable[[argparse.Namespace], int]] = {
+    "derive": _derive,
+    "value": _value,
+    "latex": _latex,
+    "check": _check,
+    "express": _express,
+    "bound": _bound,
+    "approximate": _approximate,
+    "mean-value": _mean_value,
+}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        options = parser().parse_args(arguments)
+        return _VERBS[options.verb](options)
+    except SymactError as error:
+        print("symact:", " ".join(str(error).split()), file=sys.stderr)
+        return BAD_INPUT
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return DONE
+    except KeyboardInterrupt:
+        return _INTERRUPTED

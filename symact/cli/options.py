@@ -1,0 +1,110 @@
+"""The command line's arguments."""
+
+import argparse
+import re
+from typing import Any, NoReturn
+
+import symact
+from symact.errors import ParseError
+from symact.laws.law import Law
+from symact.laws.table import LifeTable
+from symact.symbols.latex import STYLES
+from symact.text.arguments import as_law
+from symact.verbs.checking import DEFAULT_SECONDS
+
+_EXIT = "exit status: 0 done or proved, 1 refuted, 2 bad input, 3 undecided"
+_TABLE_OPTIONS = ("column", "sex", "year", "sheet")
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise ParseError(f"{message}; see {self.prog} --help")
+
+    def _parse_optional(self, text: str) -> Any:
+        # "-abar(x)" and "-1e-3" are values, not options.
+        if text.startswith("-") and not text.startswith("--") and text != "-h":
+            return None
+        return super()._parse_optional(text)
+
+
+def _add_law(parser: argparse.ArgumentParser) -> None:
+    source = parser.add_mutually_exclusive_group()
+    source.add_argument("--law", help='a name, or such as "Makeham(A=0.00022, B=2.7e-6, c=1.124)"')
+    source.add_argument("--table", metavar="FILE", help="a life table: a file, or soa:NUMBER")
+    for option in _TABLE_OPTIONS:
+        parser.add_argument(f"--{option}", help=f"the {option} to take from the table's file")
+    parser.add_argument("--close", action="store_true", help="end an open table with q = 1")
+    parser.add_argument("--assume", help="udd, constant-force or balducci")
+
+
+def _add_numbers(parser: argparse.ArgumentParser) -> None:
+    rate = parser.add_mutually_exclusive_group()
+    rate.add_argument("--i", metavar="RATE", help="the effective rate of interest, such as 0.05")
+    rate.add_argument("--delta", metavar="FORCE", help="the force of interest")
+    parser.add_argument("--at", action="append", default=[], metavar="x=65", help="values of symbols")
+    parser.add_argument("--digits", type=int, default=15, help="significant digits (default 15)")
+
+
+def parser() -> argparse.ArgumentParser:
+    top = _Parser(prog="symact", description=symact.__doc__, epilog=_EXIT, allow_abbrev=False)
+    top.add_argument("--version", action="version", version=f"symact {symact.__version__}")
+    verbs = top.add_subparsers(dest="verb", required=True, metavar="VERB")
+
+    def verb(name: str, summary: str, *extras: Any) -> argparse.ArgumentParser:
+        sub = verbs.add_parser(name, help=summary, description=summary, epilog=_EXIT, allow_abbrev=False)
+        if name == "check":
+            sub.add_argument("inputs", nargs="+", metavar="CLAIM_OR_FILE")
+        else:
+            sub.add_argument("expr", metavar="EXPR", help='such as "abar(x)", in call syntax or LaTeX')
+        for add in extras:
+            add(sub)
+        output = sub.add_mutually_exclusive_group()
+        output.add_argument("--json", action="store_true", help="print JSON")
+        output.add_argument("--latex", action="store_true", help="print LaTeX")
+        sub.add_argument("--style", choices=STYLES, default=STYLES[0], help="the style of LaTeX")
+        return sub
+
+    def add_where(sub: argparse.ArgumentParser) -> None:
+        sub.add_argument("--where", action="append", help='a condition, such as "delta < 0"')
+
+    verb("derive", "derive a closed form, with its steps", _add_law, _add_numbers, add_where)
+    verb("value", "evaluate, with every digit right", _add_law, _add_numbers)
+    verb("latex", "typeset")
+    check = verb("check", "prove or refute a claim, or each one in .tex, .md and .ipynb files", _add_law, add_where)
+    check.add_argument("--timeout", type=float, default=DEFAULT_SECONDS, help="seconds for each claim")
+    check.add_argument("--html", metavar="FILE", help="write a report on the files")
+    express = verb("express", "rewrite in other symbols, with a proof", _add_law, add_where)
+    express.add_argument("symbols", nargs="+", metavar="SYMBOL")
+    verb("bound", "the Jensen-type inequality", add_where).add_argument("--order", type=int, default=1)
+    approximate = verb("approximate", "Woolhouse's formula, or a series in a rate")
+    approximate.add_argument("--method", help="woolhouse, i, d or delta")
+    approximate.add_argument("--order", type=int)
+    verb("mean-value", "Lenz's mean-value formula, and with a law its times", _add_law, _add_numbers)
+    return top
+
+
+def law_from(options: argparse.Namespace) -> Law | None:
+    chosen = {name: getattr(options, name) for name in _TABLE_OPTIONS if getattr(options, name) is not None}
+    if options.table is None:
+        if chosen or options.close:
+            raise ParseError(f"--{next(iter(chosen), 'close')} needs a table; add --table FILE")
+        return as_law(options.law)
+    path = options.table
+    if number := re.fullmatch(r"(?i)soa:([0-9]{1,9})", path):
+        from symact.tables.files import soa_path
+
+        path = soa_path(int(number[1]))
+    return LifeTable.read(path, close=options.close, **chosen)
+
+
+def values_from(options: argparse.Namespace) -> dict[str, str]:
+    values = {name: rate for name in ("i", "delta") if (rate := getattr(options, name)) is not None}
+    for group in options.at:
+        for pair in re.split(r"[,\s]\s*(?=[A-Za-z]\w*\s*=)", group.strip()):
+            name, equals, number = (part.strip() for part in pair.partition("="))
+            if not (equals and name.isidentifier()) or name in ("expr", "law", "digits", "assume"):
+                raise ParseError(f"--at {pair:.40} cannot be read; write it as --at x=65")
+            if name in values:
+                raise ParseError(f"{name} is given twice; remove one")
+            values[name] = number
+    return values

@@ -1,0 +1,1 @@
+"""Checking every formula in a LaTeX, Markdown or notebook file."""

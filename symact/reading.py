@@ -1,0 +1,41 @@
+"""The one place where a user's file is opened and decoded."""
+
+import codecs
+from os import PathLike
+from pathlib import Path
+
+from symact import limits
+from symact.errors import SymactError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: str | PathLike[str], error: type[SymactError]) -> bytes:
+    try:
+        limits.require_at_most(Path(path).stat().st_size, limits.FILE_BYTES, "the file's size in bytes (50 MB)")
+        with open(path, "rb") as file:
+            data = file.read(limits.FILE_BYTES + 1)
+    except (OSError, TypeError, ValueError) as cause:
+        reason = getattr(cause, "strerror", None) or "not a path"
+        raise error(f"cannot open {str(path)!r:.200} ({reason}); check the path") from None
+    limits.require_at_most(len(data), limits.FILE_BYTES, "the file's size in bytes (50 MB)")
+    return data
+
+
+def decoded(data: bytes) -> str:
+    """UTF-8, UTF-16 or UTF-32, and otherwise Windows-1252. Digits are the same in every code page."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    start = data[:400]
+    if encoding is None and start.count(0) > len(start) // 4:
+        encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    if encoding:
+        return data.decode(encoding, errors="replace").lstrip("\ufeff")
+    try:
+        return data.decode("utf-8").lstrip("\ufeff")
+    except UnicodeDecodeError:
+        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")

@@ -1,0 +1,1 @@
+"""Reading mortality files. Nothing is guessed in silence."""
