@@ -26,8 +26,12 @@ def main(arguments: list[str] | None = None) -> int:
     parser.add_argument("--latex", metavar="FILE", help="write a LaTeX report")
     parser.add_argument("--style", choices=("portable", "actuarialsymbol"), default="portable")
     parser.add_argument("--steps", action="store_true", help="put each proof's steps in the report")
-    parser.add_argument("--table", metavar="FILE", help="the life table for Skoog and Ciecka's Table 1")
-    parser.add_argument("--us2006", metavar="FILE", help="the 2006 US male rates, to compare with their cells")
+    parser.add_argument(
+        "--table", metavar="FILE", help="the life table for Skoog and Ciecka's Table 1"
+    )
+    parser.add_argument(
+        "--us2006", metavar="FILE", help="the 2006 US male rates, to compare with their cells"
+    )
     options = parser.parse_args(arguments)
     if unknown := set(options.papers) - papers.keys():
         parser.error(f"no paper {unknown.pop()}; choose from {', '.join(papers)}")
@@ -37,7 +41,9 @@ def main(arguments: list[str] | None = None) -> int:
             done.append(papers[name]())
             print(report.as_text(done[-1]), flush=True)
         if options.latex:
-            Path(options.latex).write_text(report.as_latex(done, options.style, options.steps), "utf-8")
+            Path(options.latex).write_text(
+                report.as_latex(done, options.style, options.steps), "utf-8"
+            )
     except (SymactError, OSError) as error:
         print(f"proofs: {error}", file=sys.stderr)
         return 2

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import combinations
 from math import comb
 
-from sympy import Add, Eq, Expr, Integral, Rational, expand, exp, log, oo, symbols
+from sympy import Add, Eq, Expr, Integral, Rational, exp, expand, log, oo, symbols
 
 from proofs.record import Cell, Paper
 from symact import Makeham, mean_value
@@ -12,7 +12,9 @@ from symact.notation import abar, at_least, delta, exactly, first, joint, last, 
 
 MOST_LIVES = 6
 UNCHECKED = "Makeham constants for the H^M table that were not checked against a printed source"
-_C, _G, _S = (10 ** Rational(logarithm) for logarithm in ("0.03965686", "-0.0004568", "-0.002689327"))
+_C, _G, _S = (
+    10 ** Rational(logarithm) for logarithm in ("0.03965686", "-0.0004568", "-0.002689327")
+)
 H_M = Makeham(A=-log(_S), B=-log(_G) * log(_C), c=_C)
 
 PRINTED_TIMES = {
@@ -32,7 +34,9 @@ def general_law(lives: Sequence[Expr], number: int, exact: bool) -> Expr:
     """The law of payment for exactly, or at least, `number` of the lives."""
     parts = [int(number == len(lives) or not exact)]
     for size in range(number, len(lives)):
-        weight = (-1) ** (size - number) * (comb(size, number) if exact else comb(size - 1, number - 1))
+        weight = (-1) ** (size - number) * (
+            comb(size, number) if exact else comb(size - 1, number - 1)
+        )
         for group in combinations(lives, size):
             parts += [weight * on_death(dead, *group) for dead in lives if dead not in group]
     return Add(*parts)
@@ -43,7 +47,9 @@ def _same(found: Expr, printed: Expr) -> bool:
 
     def in_order(expr: Expr) -> Expr:
         annuities = expr.atoms(type(abar(x)))
-        return expr.xreplace({a: abar(*sorted(a.status.members, key=str)) for a in annuities if a.status.members})
+        return expr.xreplace(
+            {a: abar(*sorted(a.status.members, key=str)) for a in annuities if a.status.members}
+        )
 
     return bool(expand(in_order(found) - in_order(printed)) == 0)
 
@@ -58,10 +64,16 @@ def paper(most_lives: int = MOST_LIVES) -> Paper:
     record = Paper("Lenz (1933): on some joint-life annuities")
     weight = exp(-Integral(mu(x + r) + mu(y + r) + mu(z + r) + delta, (r, 0, t)))
     record.proves("(1)", Eq(abar(x, y, z), Integral(weight, (t, 0, oo))))
-    record.proves("(2)", Eq(abar(x, y, z, pays=1 + t**2), Integral((1 + t**2) * weight, (t, 0, oo))), "with 1 + t^2 for the law of payment")
+    record.proves(
+        "(2)",
+        Eq(abar(x, y, z, pays=1 + t**2), Integral((1 + t**2) * weight, (t, 0, oo))),
+        "with 1 + t^2 for the law of payment",
+    )
     both = on_death(x, y) + on_death(y, x)
     _formula(record, "(3)-(6)", abar(y, after=x), on_death(x, y))
-    record.proves("after (6)", "abar(y, after=x)/abar(x, y) = abar(y)/abar(x, y) - 1", "the equation for n")
+    record.proves(
+        "after (6)", "abar(y, after=x)/abar(x, y) = abar(y)/abar(x, y) - 1", "the equation for n"
+    )
     _formula(record, "(7), (8)", abar(exactly(1, x, y)), both)
     _formula(record, "(9), (10)", abar(last(x, y)), 1 + both)
     three_lives(record, weight)
@@ -70,7 +82,13 @@ def paper(most_lives: int = MOST_LIVES) -> Paper:
         for number in range(1, count + 1):
             for exact, status in ((True, exactly), (False, at_least)):
                 name = f"{'exactly' if exact else 'at least'} {number} of {count}"
-                _formula(record, name, abar(status(number, *lives)), general_law(lives, number, exact), False)
+                _formula(
+                    record,
+                    name,
+                    abar(status(number, *lives)),
+                    general_law(lives, number, exact),
+                    False,
+                )
     table(record)
     return record
 
@@ -84,17 +102,29 @@ def three_lives(record: Paper, weight: Expr) -> None:
     _formula(record, "x first", abar(z, after=joint(first(x), y)), on_death(x, z))
     either = on_death(x, z) + on_death(y, z)
     _formula(record, "x or y", abar(z, after=joint(x, y)), either)
-    record.proves("x or y", "abar(z, after=joint(x, y)) = abar(z, after=joint(first(x), y)) + abar(z, after=joint(x, first(y)))")
+    record.proves(
+        "x or y",
+        "abar(z, after=joint(x, y)) = abar(z, after=joint(first(x), y)) + abar(z, after=joint(x, first(y)))",
+    )
     alone = abar(z, after=last(x, y))
     _formula(record, "z alone", alone, either - on_death(x, y, z) - on_death(y, x, z))
     scanned = either - on_death(x, y, z) + on_death(y, x, z)
-    record.refutes("z alone", Eq(alone, Integral(scanned * weight, (t, 0, oo))), "as scanned, with a plus")
+    record.refutes(
+        "z alone", Eq(alone, Integral(scanned * weight, (t, 0, oo))), "as scanned, with a plus"
+    )
     reversions = mu(x + t) * abar(z + t, after=y + t) + mu(y + t) * abar(z + t, after=x + t)
-    record.proves("z alone", Eq(alone, Integral(reversions * weight, (t, 0, oo))), "by reversionary annuities")
+    record.proves(
+        "z alone", Eq(alone, Integral(reversions * weight, (t, 0, oo))), "by reversionary annuities"
+    )
     _formula(record, "exactly one", abar(exactly(1, x, y, z)), singles - 2 * pairs)
-    record.proves("at least two", "abar(at_least(2, x, y, z)) = abar(exactly(2, x, y, z)) + abar(x, y, z)")
+    record.proves(
+        "at least two", "abar(at_least(2, x, y, z)) = abar(exactly(2, x, y, z)) + abar(x, y, z)"
+    )
     _formula(record, "at least two", abar(at_least(2, x, y, z)), 1 + pairs)
-    record.proves("at least one", "abar(last(x, y, z)) = abar(exactly(1, x, y, z)) + abar(at_least(2, x, y, z))")
+    record.proves(
+        "at least one",
+        "abar(last(x, y, z)) = abar(exactly(1, x, y, z)) + abar(at_least(2, x, y, z))",
+    )
     _formula(record, "at least one", abar(last(x, y, z)), 1 + singles - pairs)
 
 
@@ -114,8 +144,14 @@ def table(record: Paper) -> None:
         ]
 
     reading = times[40, 35][0]
-    record.computes("table", f"at 4%, on {UNCHECKED}; x = 40 and y = 35 give {reading}", abs(reading - 13.106) < 5e-4)
+    record.computes(
+        "table",
+        f"at 4%, on {UNCHECKED}; x = 40 and y = 35 give {reading}",
+        abs(reading - 13.106) < 5e-4,
+    )
     record.compares("table", "columns as headed, y = 35 to 55", cells(35), 0.06, misses=None)
-    record.compares("table", "columns y = 30 to 50; 11.360 looks like a misprint", cells(30), 0.06, misses=1)
+    record.compares(
+        "table", "columns y = 30 to 50; 11.360 looks like a misprint", cells(30), 0.06, misses=1
+    )
     two = form.times(H_M, i=0.04, x=35, y=60, digits=5)
     record.computes("table", f"n need not be unique: x = 35 and y = 60 give {two}", len(two) == 2)

@@ -70,7 +70,10 @@ def sarason(record: Paper, table: LifeTable) -> None:
     cells = [_cell(row[0], expectancy, table, x=age) for age, row in rows.items()]
     record.compares("Sarason", "expectancy, on SOA table 818", cells, 0.005)
     excess = 100 * (a(term(expectancy)) / a(x) - 1)
-    for title, expr, start, tolerance in (("annuities", a(x), 1, 0.002), ("excess, per cent", excess, 4, 0.1)):
+    for title, expr, start, tolerance in (
+        ("annuities", a(x), 1, 0.002),
+        ("excess, per cent", excess, 4, 0.1),
+    ):
         cells = [
             _cell(printed, expr, table, x=age, i=rate)
             for age, row in rows.items()

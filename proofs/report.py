@@ -41,8 +41,19 @@ def as_text(paper: Paper) -> str:
 
 
 def _words(text: str) -> str:
-    special = {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "<": "$<$", ">": "$>$", "–": "--"}
-    return re.sub(r"[^ -~]|[\\^~<>&%$#_{}]", lambda m: special.get(m[0]) or ("\\" + m[0] if m[0].isascii() else "?"), text)
+    special = {
+        "\\": r"\textbackslash{}",
+        "^": r"\^{}",
+        "~": r"\~{}",
+        "<": "$<$",
+        ">": "$>$",
+        "–": "--",
+    }
+    return re.sub(
+        r"[^ -~]|[\\^~<>&%$#_{}]",
+        lambda m: special.get(m[0]) or ("\\" + m[0] if m[0].isascii() else "?"),
+        text,
+    )
 
 
 def _fitted(mathematics: str) -> str:
@@ -56,7 +67,9 @@ def as_latex(papers: Sequence[Paper], style: str, steps: bool = False) -> str:
         lines.append(rf"\section*{{{_words(paper.title)}}}")
         for result in paper.results:
             remark = f": {_words(result.remark)}" if result.remark else ""
-            lines.append(rf"\medskip\textbf{{{_words(result.number)}}}\quad {result.status}{remark}\par")
+            lines.append(
+                rf"\medskip\textbf{{{_words(result.number)}}}\quad {result.status}{remark}\par"
+            )
             shown = result.working if steps and result.working is not None else result.statement
             if shown is not None:
                 lines.append(_fitted(latex(shown, style)))

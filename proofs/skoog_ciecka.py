@@ -5,7 +5,27 @@ from sympy import Eq, Expr, Rational, Sum, Symbol, oo, sqrt
 from proofs.record import Cell, Paper
 from symact import LifeTable, value
 from symact.notation import (
-    K, T, a, abar, e, ering, f, i, joint, k, last, lx, mean, median, mode, n, quantile, term, v, x, y,
+    K,
+    T,
+    a,
+    abar,
+    e,
+    ering,
+    f,
+    i,
+    joint,
+    k,
+    last,
+    lx,
+    mean,
+    median,
+    mode,
+    n,
+    quantile,
+    term,
+    v,
+    x,
+    y,
 )
 
 HALF = Rational(1, 2)
@@ -45,7 +65,11 @@ def paper(table: LifeTable | None = None, us_2006: LifeTable | None = None) -> P
     theory(record)
     table = table or LifeTable.soa(2024, close=True)
     ages = [age for age in TABLE_1 if age in table.ages]
-    cells = [Cell(f"{name}, x = {age}", None, _at(expr, table, age)) for name, expr in COLUMNS.items() for age in ages]
+    cells = [
+        Cell(f"{name}, x = {age}", None, _at(expr, table, age))
+        for name, expr in COLUMNS.items()
+        for age in ages
+    ]
     record.computes("Table 1", f"on {table}", cells=cells)
     crossing(record, table)
     if us_2006 is not None:
@@ -59,21 +83,31 @@ def _at(expr: Expr, table: LifeTable, age: int) -> float:
 
 def theory(record: Paper) -> None:
     chance = (lx(x + k - 1) - lx(x + k)) / lx(x)
-    record.proves("(1)", Eq(mean(YEARS), Sum((k - HALF) * chance, (k, 1, oo))) & Eq(mean(YEARS), e(x) + HALF))
+    record.proves(
+        "(1)", Eq(mean(YEARS), Sum((k - HALF) * chance, (k, 1, oo))) & Eq(mean(YEARS), e(x) + HALF)
+    )
     record.proves("(2)", Eq(Sum(v ** (k - HALF), (k, 1, n)), present_value(n - HALF)))
     record.proves("(3)", Eq(mean(present_value(YEARS)), (sqrt(1 + i) - mean(v**YEARS)) / i))
     record.proves("(4)", Eq(present_value(mean(YEARS)), sqrt(1 + i) * a(term(e(x) + 1))))
     record.proves("(3), (4)", mean(present_value(YEARS)) < present_value(mean(YEARS)))
     scale = Symbol("c", positive=True)
-    record.proves("lemma", Eq(median(scale * T(x) ** 3), scale * median(T(x)) ** 3), "a rising function")
+    record.proves(
+        "lemma", Eq(median(scale * T(x) ** 3), scale * median(T(x)) ** 3), "a rising function"
+    )
     record.proves("lemma", Eq(median(v**YEARS), v ** median(YEARS)), "a falling function")
     record.refutes("lemma", Eq(mean(v ** T(x)), v ** mean(T(x))), "the mean does not pass through")
     record.proves("theorem", Eq(median(present_value(YEARS)), present_value(median(YEARS))))
-    record.proves("quantiles", Eq(quantile(present_value(YEARS), f), present_value(quantile(YEARS, f))))
+    record.proves(
+        "quantiles", Eq(quantile(present_value(YEARS), f), present_value(quantile(YEARS, f)))
+    )
     for name, status in (("joint life", joint(x, y)), ("last survivor", last(x, y))):
         years = K(status) + HALF
         record.proves(name, Eq(median(present_value(years)), present_value(median(years))))
-    record.proves("footnote 3", Eq(mode(present_value(YEARS)), present_value(mode(YEARS))), "a discrete lifetime")
+    record.proves(
+        "footnote 3",
+        Eq(mode(present_value(YEARS)), present_value(mode(YEARS))),
+        "a discrete lifetime",
+    )
     by_density = Eq(mode(abar(term(T(x)))), abar(term(mode(T(x)))))
     record.refutes("footnote 3", by_density, "a density", law="Gompertz(B=0.0003, c=1.07)")
     record.refutes("crossing", median(T(x)) > ering(x), "no general order")
@@ -81,7 +115,11 @@ def theory(record: Paper) -> None:
 
 def crossing(record: Paper, table: LifeTable) -> int | None:
     """The first age at which the median falls below the mean."""
-    below = (age for age in table.ages[:-1] if _at(median(YEARS), table, age) < _at(mean(YEARS), table, age))
+    below = (
+        age
+        for age in table.ages[:-1]
+        if _at(median(YEARS), table, age) < _at(mean(YEARS), table, age)
+    )
     age = next(below, None)
     record.computes("crossing", f"on {table}, the median is first below the mean at age {age}")
     return age
@@ -95,6 +133,9 @@ def extended(table: LifeTable) -> LifeTable:
 
 def printed_table(record: Paper, table: LifeTable) -> None:
     for column, (name, expr) in enumerate(COLUMNS.items()):
-        cells = [Cell(f"x = {age}", line.split()[column], _at(expr, table, age)) for age, line in TABLE_1.items()]
+        cells = [
+            Cell(f"x = {age}", line.split()[column], _at(expr, table, age))
+            for age, line in TABLE_1.items()
+        ]
         record.compares("Table 1", name, cells, 0 if name == "median" else 0.07)
     crossing(record, table)

@@ -13,8 +13,8 @@ class ParseError(SymactError):
         self.column = column
 
 
-class NotationError(SymactError):
-    """A symbol or a status that makes no sense."""
+class NotationError(SymactError, ValueError):
+    """A symbol or a status that makes no sense. SymPy expects a ValueError when it tries one."""
 
 
 class LawError(SymactError):

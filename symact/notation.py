@@ -8,9 +8,59 @@ delta*abar(x) + Abar(x)
 from typing import Any
 
 from symact.symbols import builders
-from symact.symbols.builders import (term, select, joint, last, at_least, exactly, first, nth, p, q, mu, e, ering, a, adue, abar, aring, s, sdue, sbar, A, Abar, Ex, P, Pbar, V, Vbar, lx, dx, Lx, Tx, Yx, Dx, Nx, Sx, Cx, Mx, Rx, i_m, d_m, T, K, mean, variance, quantile, median, mode, cdf, diff)
+from symact.symbols.builders import (
+    A,
+    Abar,
+    Cx,
+    Dx,
+    Ex,
+    K,
+    Lx,
+    Mx,
+    Nx,
+    P,
+    Pbar,
+    Rx,
+    Sx,
+    T,
+    Tx,
+    V,
+    Vbar,
+    Yx,
+    a,
+    abar,
+    adue,
+    aring,
+    at_least,
+    cdf,
+    d_m,
+    diff,
+    dx,
+    e,
+    ering,
+    exactly,
+    first,
+    i_m,
+    joint,
+    last,
+    lx,
+    mean,
+    median,
+    mode,
+    mu,
+    nth,
+    p,
+    q,
+    quantile,
+    s,
+    sbar,
+    sdue,
+    select,
+    term,
+    variance,
+)
 from symact.symbols.statuses import Status
-from symact.symbols.variables import x, y, z, t, r, n, h, u, m, k, f, i, v, d, delta
+from symact.symbols.variables import d, delta, f, h, i, k, m, n, r, t, u, v, x, y, z
 from symact.text.arguments import as_law
 
 __all__ = [

@@ -26,7 +26,9 @@ _POINTS = 120
 
 def _axes(ax: Any) -> Any:
     if ax is None:
-        ax = optional("matplotlib.pyplot", "plot").subplots(figsize=(6.4, 3.8), layout="constrained")[1]
+        ax = optional("matplotlib.pyplot", "plot").subplots(
+            figsize=(6.4, 3.8), layout="constrained"
+        )[1]
     ax.spines[["top", "right"]].set_visible(False)
     return ax
 
@@ -45,11 +47,15 @@ def _label(expr: Basic | str) -> str:
 def _varying(symbols: dict[str, Any]) -> tuple[str, list[Any]]:
     ranges = {name: list(values) for name, values in symbols.items() if is_range(values)}
     if len(ranges) != 1:
-        raise DomainError("a plot needs exactly one symbol with a range; give one, as in x=range(20, 100)")
+        raise DomainError(
+            "a plot needs exactly one symbol with a range; give one, as in x=range(20, 100)"
+        )
     return ranges.popitem()
 
 
-def _curve(expr: Any, law: Any, symbols: dict[str, Any], name: str, points: list[Any]) -> list[float]:
+def _curve(
+    expr: Any, law: Any, symbols: dict[str, Any], name: str, points: list[Any]
+) -> list[float]:
     return [float(value(expr, law, digits=_DIGITS, **{**symbols, name: point})) for point in points]
 
 
@@ -67,7 +73,11 @@ def plot(exprs: Any, law: Any = None, *, ax: Any = None, **symbols: Any) -> Any:
     if not isinstance(exprs, Mapping):
         exprs = {expr: expr for expr in map(as_expression, exprs if is_range(exprs) else [exprs])}
     for title, expr in exprs.items():
-        ax.plot([float(p) for p in points], _curve(expr, law, symbols, name, points), label=_label(title))
+        ax.plot(
+            [float(p) for p in points],
+            _curve(expr, law, symbols, name, points),
+            label=_label(title),
+        )
     ax.set_xlabel(_label(named(name)))
     ax.legend(frameon=False, fontsize="large")
     return ax
@@ -82,7 +92,14 @@ def plot_bound(expr: Any, law: Any, *, ax: Any = None, **symbols: Any) -> Any:
     found, (name, points) = bound(expr), _varying(symbols)
     ax = plot([found.expr, found.approximation], law, ax=ax, **{**symbols, name: points})
     own, other = ax.lines[-2:]
-    ax.fill_between(own.get_xdata(), own.get_ydata(), other.get_ydata(), alpha=0.2, color="gray", label="remainder")
+    ax.fill_between(
+        own.get_xdata(),
+        own.get_ydata(),
+        other.get_ydata(),
+        alpha=0.2,
+        color="gray",
+        label="remainder",
+    )
     ax.legend(frameon=False, fontsize="large")
     return ax
 
@@ -94,10 +111,16 @@ def plot_tangent(g: Any, lifetime: Any, law: Any, *, ax: Any = None, **symbols: 
     1
     """
     ax, g, lifetime = _axes(ax), as_expression(g), as_expression(lifetime)
-    mean, end = (float(value(e, law, digits=_DIGITS, **symbols)) for e in (b.mean(lifetime), b.quantile(lifetime, 0.999)))
+    mean, end = (
+        float(value(e, law, digits=_DIGITS, **symbols))
+        for e in (b.mean(lifetime), b.quantile(lifetime, 0.999))
+    )
     times = _grid(end)
     height, slope = (_curve(e, law, symbols, "t", [mean])[0] for e in (g, b.diff(g, t)))
-    curve, tangent = _curve(g, law, symbols, "t", times), [height + slope * (time - mean) for time in times]
+    curve, tangent = (
+        _curve(g, law, symbols, "t", times),
+        [height + slope * (time - mean) for time in times],
+    )
     ax.plot(times, curve, label=_label(g))
     ax.plot(times, tangent, "--", label="tangent at the mean")
     ax.fill_between(times, curve, tangent, alpha=0.2, color="gray", label="remainder")
@@ -140,17 +163,28 @@ def plot_median(age: Any, law: Any, *, ax: Any = None, **symbols: Any) -> Any:
     2
     """
     ax, present_value = _axes(ax), (sp.sqrt(1 + i) - v**t) / i
-    middle, last = (float(value(b.quantile(b.K(age), level), law, **symbols)) + 0.5 for level in (0.5, 0.9999))
+    middle, last = (
+        float(value(b.quantile(b.K(age), level), law, **symbols)) + 0.5 for level in (0.5, 0.9999)
+    )
     years = [k + 0.5 for k in range(int(last) + 1)]
     chances = _curve(b.q(age, t=t + sp.S.Half), law, symbols, "t", years)
-    values, (worth,) = (_curve(present_value, law, symbols, "t", times) for times in (years, [middle]))
+    values, (worth,) = (
+        _curve(present_value, law, symbols, "t", times) for times in (years, [middle])
+    )
     ax.step(years, chances, where="post", label="years of life")
     ax.step(values, chances, where="post", label="present value")
     ax.plot([0, middle], [0.5, 0.5], ":", color="gray")
     for place in (worth, middle):
         ax.plot([place, place], [0, 0.5], ":", color="gray")
-        ax.annotate(f"{place:.1f}", (place, 0.5), xytext=(-4, 5), textcoords="offset points", ha="right")
-    ax.set(xlabel="years, or present value", ylabel="distribution function", xlim=(0, None), ylim=(0, 1.02))
+        ax.annotate(
+            f"{place:.1f}", (place, 0.5), xytext=(-4, 5), textcoords="offset points", ha="right"
+        )
+    ax.set(
+        xlabel="years, or present value",
+        ylabel="distribution function",
+        xlim=(0, None),
+        ylim=(0, 1.02),
+    )
     right = ax.twinx()
     right.plot(values, years, color="C2", label="annuity certain")
     right.plot([worth, years[-1]], [middle, middle], ":", color="C2")

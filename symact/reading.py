@@ -17,7 +17,9 @@ _MARKS = (
 
 def read_bytes(path: str | PathLike[str], error: type[SymactError]) -> bytes:
     try:
-        limits.require_at_most(Path(path).stat().st_size, limits.FILE_BYTES, "the file's size in bytes (50 MB)")
+        limits.require_at_most(
+            Path(path).stat().st_size, limits.FILE_BYTES, "the file's size in bytes (50 MB)"
+        )
         with open(path, "rb") as file:
             data = file.read(limits.FILE_BYTES + 1)
     except (OSError, TypeError, ValueError) as cause:

@@ -6,14 +6,47 @@ import sympy as sp
 from sympy import Expr, S
 
 from symact.algebra.rational import TRIAL_DIVISORS, factors, lowest_terms
+from symact.errors import UnsupportedError
 
+FINEST_ROOT = 1000
+_LARGEST_POWER = 20_000
 Positive = Callable[[Expr], bool]
+
+
+def safe_power(base: Expr, exponent: Expr) -> Expr:
+    """base**exponent. SymPy never finishes 1.124**65.123456789 unless it is given prime by prime."""
+    if not (base.is_Rational and base > 0 and exponent.is_Rational and exponent.q > FINEST_ROOT):
+        return base**exponent
+    primes = sp.factorrat(base, limit=TRIAL_DIVISORS)
+    return sp.Mul(*(sp.Integer(prime) ** (count * exponent) for prime, count in primes.items()))
+
+
+def with_value(expr: Expr, symbol: Expr, value: Expr) -> Expr:
+    """`xreplace`, through `safe_power`."""
+    if not expr.has(symbol):
+        return expr
+    args = [with_value(arg, symbol, value) for arg in expr.args]
+    return value if expr == symbol else (safe_power if expr.is_Pow else expr.func)(*args)
 
 
 def plain(expr: Expr) -> Expr:
     """A canonical form for the argument of a function."""
     if expr.is_Atom:
         return expr
+    expr = _multiplied_out(expr)
+    for term in expr.atoms(sp.Mul):
+        number, rest = term.as_coeff_Mul(rational=True)
+        if (
+            isinstance(rest, sp.log)
+            and rest.is_number
+            and max(number.q, abs(number)) > _LARGEST_POWER
+        ):
+            # Inside exp, SymPy would raise the number to this power, and could not be interrupted.
+            raise UnsupportedError("a power of a number is too large to handle exactly")
+    return expr
+
+
+def _multiplied_out(expr: Expr) -> Expr:
     if any(p.exp.is_negative and p.base.is_Add for p in expr.atoms(sp.Pow)):
         above, below = lowest_terms(expr).as_numer_denom()
         return sp.Add(*(term / below for term in sp.Add.make_args(sp.expand_mul(above))))
@@ -54,6 +87,13 @@ def raised(base: Expr, exponent: Expr, positive: Positive) -> Expr:
     if not base.is_Atom:
         base = lowest_terms(base)
     exponent = plain(exponent)
+    number = exponent.as_coeff_Add(rational=True)[0]
+    if max(number.q, abs(number)) > FINEST_ROOT and base.atoms(sp.Rational) - {
+        S.One,
+        S.NegativeOne,
+    }:
+        # SymPy would work on integers of astronomical size, and could not be interrupted.
+        raise UnsupportedError("a power of a number is too large to handle exactly")
     whole = sp.floor(exponent.as_coeff_Add()[0])
     if not positive(base):
         return base**whole * sp.Pow(base, exponent - whole)

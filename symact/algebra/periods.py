@@ -17,7 +17,9 @@ def rounded_arguments(body: Expr) -> list[Expr]:
     return [step.args[0] for step in sp.ordered(body.atoms(*STEPS))]
 
 
-def by_periods(expr: Basic, facts: Facts, clocks: Clocks = rounded_arguments, passes: int = 2) -> Basic:
+def by_periods(
+    expr: Basic, facts: Facts, clocks: Clocks = rounded_arguments, passes: int = 2
+) -> Basic:
     """Rewrite each total so that every clock in it has a known whole part, where possible."""
     if not expr.has(Total):
         return expr
@@ -28,7 +30,9 @@ def by_periods(expr: Basic, facts: Facts, clocks: Clocks = rounded_arguments, pa
     if facts.nonnegative(expr.high - expr.low):
         inner = {total.variable for total in body.atoms(Total)}
         ordered = list(clocks(body))
-        slopes = {line[0] for clock in ordered if (line := slope_and_offset(clock, expr.variable))} - {0}
+        slopes = {
+            line[0] for clock in ordered if (line := slope_and_offset(clock, expr.variable))
+        } - {0}
         for clock in ordered:
             clock = sp.expand_mul(clock).xreplace({v: 0 for v in inner if v.is_integer})
             if not clock.has(expr.variable) or not inside.floor(clock).has(sp.floor):
@@ -58,7 +62,9 @@ def _split(total: Total, slope: Expr, offset: Expr, facts: Facts) -> Expr | None
 
     def period(index: Expr, start: Expr, end: Expr) -> Expr:
         moment = sp.expand_mul(origin + index * width) + part
-        return total.func(_expanded(total.body.xreplace({total.variable: moment})), part, start, end)
+        return total.func(
+            _expanded(total.body.xreplace({total.variable: moment})), part, start, end
+        )
 
     low, high = (sp.expand_mul((end - origin) / width) for end in (total.low, total.high))
     if total.high is S.Infinity:

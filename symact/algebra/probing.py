@@ -35,11 +35,17 @@ def _points(facts: Facts, symbols: frozenset[Expr]) -> tuple[dict[Expr, float], 
         linked = linked.union(*(e.free_symbols for e, _ in bounds if e.free_symbols & linked))
     bounds = [(expr, strict) for expr, strict in bounds if expr.free_symbols & linked]
     ordered, chance, found = sorted(linked, key=str), random.Random(0), []
-    sides = {s: (1,) if facts.nonnegative(s) else (-1,) if facts.nonnegative(-s) else (1, -1) for s in ordered}
+    sides = {
+        s: (1,) if facts.nonnegative(s) else (-1,) if facts.nonnegative(-s) else (1, -1)
+        for s in ordered
+    }
     for _ in range(_TRIES):
         point = {symbol: _size(symbol, chance) * chance.choice(sides[symbol]) for symbol in ordered}
         try:
-            if all((v := _estimate(expr, point)) > 0 or (v == 0 and not strict) for expr, strict in bounds):
+            if all(
+                (v := _estimate(expr, point)) > 0 or (v == 0 and not strict)
+                for expr, strict in bounds
+            ):
                 found.append(point)
         except KeyError:
             break

@@ -142,7 +142,11 @@ def _without_logarithms(expr: Expr, facts: Facts, depth: int) -> Sign | None:
     logs = [t for t in expr.args if isinstance(t.as_coeff_Mul()[1], sp.log) and not t.is_number]
     pairs = [(term.as_coeff_Mul()[1].args[0], term.as_coeff_Mul()[0]) for term in logs]
     rest = expr - sp.Add(*logs)
-    if not logs or rest.has(sp.exp) or not all(n.is_Integer and is_positive(b, facts) for b, n in pairs):
+    if (
+        not logs
+        or rest.has(sp.exp)
+        or not all(n.is_Integer and is_positive(b, facts) for b, n in pairs)
+    ):
         return None
     return sign(sp.exp(rest) * sp.Mul(*(b**n for b, n in pairs)) - 1, facts, depth)
 

@@ -7,6 +7,7 @@ import sympy as sp
 from sympy import Expr, S
 
 from symact import limits
+from symact.algebra.canonical import safe_power
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ def terms(expr: Expr, variable: Expr) -> dict[Shape, Expr]:
 
 
 def _products(expr: Expr, variable: Expr) -> Iterator[tuple[Expr, Expr, dict[Expr, Expr]]]:
-    constants, exponent, powers = [], S.Zero, {}
+    constants, exponent, powers = [], S.Zero, dict[Expr, Expr]()
     pending = [(factor, S.One) for factor in sp.Mul.make_args(expr)]
     while pending:
         factor, outer = pending.pop()
@@ -58,7 +59,7 @@ def _products(expr: Expr, variable: Expr) -> Iterator[tuple[Expr, Expr, dict[Exp
             exponent += power * outer
         elif power.has(variable) and not base.has(variable) and not base.is_negative:
             steady, moving = sp.expand_mul(power * outer).as_independent(variable, as_Add=True)
-            constants.append(base**steady)
+            constants.append(safe_power(base, steady))
             exponent += moving * sp.log(base)
         elif base.is_Mul and base.as_independent(variable, as_Add=False)[0].is_positive:
             scale, rest = base.as_independent(variable, as_Add=False)
@@ -91,7 +92,7 @@ def _has_denominator(expr: Expr, variable: Expr) -> bool:
 def _exponent_parts(exponent: Expr, variable: Expr) -> tuple[Expr, Expr, Expr]:
     if not exponent.has(variable):
         return exponent, S.Zero, S.Zero
-    constant, rate, bend = [], [], []
+    constant, rate, bend = list[Expr](), list[Expr](), []
     for shape, coefficient in terms(exponent, variable).items():
         if shape.elementary and shape.rate == 0 and shape.degree < 2:
             (rate if shape.degree else constant).append(coefficient)

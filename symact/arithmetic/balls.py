@@ -119,7 +119,9 @@ class Ball:
 
     def inverse(self) -> Ball:
         error = self.relative_error() - self.size
-        return Ball(libmp.mpf_div(libmp.fone, self.middle, self.precision, NEAREST), error, self.precision)
+        return Ball(
+            libmp.mpf_div(libmp.fone, self.middle, self.precision, NEAREST), error, self.precision
+        )
 
     def __pow__(self, power: int) -> Any:
         if power < 0:

@@ -157,7 +157,9 @@ class Compiler:
 
         yield find
 
-    def _at_each_index(self, expr: Expr, inner: Total, body: Expr, variable: Expr) -> Iterator[CutFinder]:
+    def _at_each_index(
+        self, expr: Expr, inner: Total, body: Expr, variable: Expr
+    ) -> Iterator[CutFinder]:
         """Each term of an inner sum has a kink of its own."""
         line = slope_and_offset(expr, inner.variable) if isinstance(inner, Series) else None
         if line and line[0] != 0:
@@ -176,7 +178,10 @@ class Compiler:
             return self._total(expr)
         if isinstance(expr, sp.Piecewise):
             return self._piecewise(expr)
-        if isinstance(expr, (Relational, sp.And, sp.Or, sp.Not, sp.ITE)) or expr in (S.true, S.false):
+        if isinstance(expr, (Relational, sp.And, sp.Or, sp.Not, sp.ITE)) or expr in (
+            S.true,
+            S.false,
+        ):
             return self._condition(expr)
         if isinstance(expr, sp.hyper) and (len(expr.ap), len(expr.bq)) in _HYPERGEOMETRIC:
             name = _HYPERGEOMETRIC[len(expr.ap), len(expr.bq)]
@@ -294,7 +299,7 @@ def _remembered(program: Program) -> Program:
     return constant
 
 
-_FUNCTIONS: dict[Any, Callable[..., Number]] = {
+_FUNCTIONS: dict[Any, Any] = {
     sp.exp: lambda a, value: a.exp(value),
     sp.log: lambda a, value: a.log(value),
     sp.floor: lambda a, value: a.floor(value),

@@ -58,7 +58,9 @@ def _by_continued_fraction(a: Raw, z: Raw, bits: int) -> Raw:
     result = libmp.from_rational(top, bottom, scale, NEAREST)
     for step in range(steps_up):
         order = libmp.from_man_exp(a_fixed + step * one, -scale)
-        result = libmp.mpf_div(libmp.mpf_add(libmp.mpf_mul(order, result), libmp.fone, scale), z, scale)
+        result = libmp.mpf_div(
+            libmp.mpf_add(libmp.mpf_mul(order, result), libmp.fone, scale), z, scale
+        )
     return result
 
 

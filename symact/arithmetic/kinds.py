@@ -69,7 +69,11 @@ class Arithmetic:
         if type(exponent) is not Ball and exponent.denominator == 1:
             if type(base) is not Ball:
                 length = max(base.numerator.bit_length(), base.denominator.bit_length())
-                if length * abs(exponent) <= _LONGEST_EXACT_POWER or length <= 1 or abs(exponent) == 1:
+                if (
+                    length * abs(exponent) <= _LONGEST_EXACT_POWER
+                    or length <= 1
+                    or abs(exponent) == 1
+                ):
                     return Fraction(base) ** int(exponent)
             if abs(exponent) < 1 << 20:
                 return self.rounded(base) ** int(exponent)

@@ -24,7 +24,7 @@ def _gauss_legendre(count: int, precision: int, exact: bool) -> tuple[tuple[Numb
         while abs(step) > 1 << 16:
             before, value = one, root
             for degree in range(2, count + 1):
-                following = ((2 * degree - 1) * (root * value >> scale) - (degree - 1) * before)
+                following = (2 * degree - 1) * (root * value >> scale) - (degree - 1) * before
                 before, value = value, following // degree
             gap = one - (root * root >> scale)
             slope = (count * (before - (root * value >> scale)) << scale) // gap

@@ -1,6 +1,6 @@
 """Integrals over finite and infinite ranges, cut wherever the integrand is not smooth."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cmp_to_key
@@ -20,6 +20,7 @@ _HALVINGS_AT_AN_END = 7
 _MOST_HALVINGS = 60
 _MOST_BLOCKS = 3000
 _FAR = 2048
+_OFFSETS = (Fraction(0), Fraction(3719, 10007), Fraction(17903, 10007))
 
 
 class Divergent(DomainError):  # noqa: N818
@@ -44,7 +45,11 @@ class Cuts:
         slack = 0 if arithmetic.exact else 1e-12 * abs(high)
         inside = [p for p in found if sign(p - low - slack) > 0 and sign(high - p - slack) > 0]
         ends = [low]
-        for point in sorted(inside, key=cmp_to_key(lambda a, b: sign(a - b))):
+
+        def order(first: Number, second: Number) -> int:
+            return sign(first - second)
+
+        for point in sorted(inside, key=cmp_to_key(order)):
             if sign(point - ends[-1] - slack) > 0:
                 ends.append(point)
         return [*ends, high]
@@ -55,12 +60,13 @@ class Cuts:
 
 def tail_size(
     function: Function, start: Number, origin: Number, cuts: Cuts, allowed: float,
-    arithmetic: Arithmetic,
+    arithmetic: Arithmetic, offsets: Sequence[Number],
 ) -> float | None:  # fmt: skip
     """An estimate of all that lies past `start`, or None unless it is below `allowed`.
 
     It samples at distances that grow fourfold, so a function that dies away and then grows
-    again is noticed. A cut ahead may switch the function on, so none may remain.
+    again is noticed, and at several `offsets`, so a periodic zero does not deceive it.
+    A cut ahead may switch the function on, so none may remain.
     """
     if cuts.beyond(start, arithmetic):
         return None
@@ -68,10 +74,10 @@ def tail_size(
     sizes: list[float] = []
     while len(sizes) < 24:
         try:
-            value = function(origin + distance)
+            size = max(arithmetic.size(function(origin + distance + offset)) for offset in offsets)
         except Overflow:
             return None
-        sizes.append(arithmetic.size(value) + arithmetic.size(distance) + 5)
+        sizes.append(size + arithmetic.size(distance) + 5)
         total = add_sizes(total, sizes[-1])
         if total > allowed:
             return None
@@ -84,7 +90,10 @@ def tail_size(
 def refuse_divergence(function: Function, origin: Number, arithmetic: Arithmetic) -> None:
     """Raise if t*f(t) is still not falling at astronomical t."""
     try:
-        near, far = (arithmetic.size(function(origin + 2**power)) + power for power in (60, 70))
+        near, far = (
+            max(arithmetic.size(function(origin + 2**power + n)) for n in (0, 1)) + power
+            for power in (60, 70)
+        )
     except (Overflow, OverflowError) as error:
         raise Divergent from error
     if far > -1e9 and far > near - 1e-3:
@@ -112,15 +121,18 @@ class Quadrature:
             end = start + width
             finished = high is not None and arithmetic.rough_sign(high - end - width / 4) <= 0
             ends = self.cuts.between(start, high if finished else end, arithmetic)
-            for left, right in pairwise(ends):
-                total += self._panel(left, right, 0, True, True)
+            panels = [self._panel(left, right, 0, True, True) for left, right in pairwise(ends)]
+            total += sum(panels)
             if finished:
                 return total
             start, width = end, end - low
             if high is None:
                 allowed = self.scale - arithmetic.bits
-                tail = tail_size(self.function, start, low, self.cuts, allowed, arithmetic)
-                if tail is not None:
+                offsets = [arithmetic.number(offset) for offset in _OFFSETS]
+                tail = tail_size(self.function, start, low, self.cuts, allowed, arithmetic, offsets)
+                # A function of floor(t) may pay only now and then, so its last stretch must be idle.
+                idle = panels[len(panels) * 3 // 4 :] if self.cuts.lattices else []
+                if tail is not None and all(arithmetic.size(part) <= allowed for part in idle):
                     return arithmetic.widened(total, tail)
                 if float(width) > _FAR and not checked:
                     refuse_divergence(self.function, low, arithmetic)
@@ -132,13 +144,18 @@ class Quadrature:
         arithmetic = self.arithmetic
         width = arithmetic.number(Fraction(_FIRST_WIDTH))
         limit = low + width if high is None else arithmetic.least(high, low + width)
-        probe = (self.cuts.between(low, limit, arithmetic)[1] - low) / arithmetic.number(Fraction(2))
+        probe = (self.cuts.between(low, limit, arithmetic)[1] - low) / arithmetic.number(
+            Fraction(2)
+        )
         outer = self.function(low + probe)
         for _ in range(400 if arithmetic.exact else 12):
             if arithmetic.exact and outer == 0:
                 break
             inner = self.function(low + probe / 8)
-            if not arithmetic.vanishes(inner) and arithmetic.size(inner) < arithmetic.size(outer) + 12:
+            if (
+                not arithmetic.vanishes(inner)
+                and arithmetic.size(inner) < arithmetic.size(outer) + 12
+            ):
                 break
             probe, outer = probe / 8, inner
             if not arithmetic.vanishes(inner):
@@ -161,13 +178,17 @@ class Quadrature:
         scale = add_sizes(self.scale, arithmetic.size(fine))
         if arithmetic.size(gap) <= max(scale - arithmetic.bits, arithmetic.noise(gap) + 2):
             self.scale = scale
-            self.narrowest = min(self.narrowest, arithmetic.size(width)) if depth else self.narrowest
+            self.narrowest = (
+                min(self.narrowest, arithmetic.size(width)) if depth else self.narrowest
+            )
             return arithmetic.widened(fine, arithmetic.size(gap))
         if depth >= _HALVINGS_AT_AN_END and (at_low or at_high):
             self.narrowest = -inf
             return self._double_exponential(low, high)
         if depth >= _MOST_HALVINGS:
-            raise PrecisionError("an integrand is singular inside its range; split the integral there")
+            raise PrecisionError(
+                "an integrand is singular inside its range; split the integral there"
+            )
         if not arithmetic.exact and depth >= 12:
             return fine
         self.scale = max(self.scale, scale - 8)
@@ -193,7 +214,9 @@ class Quadrature:
                     error = add_sizes(arithmetic.size(gap), scale - arithmetic.bits)
                     return arithmetic.widened(estimate, error)
             previous = estimate
-        raise PrecisionError("an integral does not settle; split it where the integrand is singular")
+        raise PrecisionError(
+            "an integral does not settle; split it where the integrand is singular"
+        )
 
     def _towards_end(self, end: Number, inward: Number, level: int, size: float) -> Number:
         arithmetic, total, before = self.arithmetic, 0, inf
@@ -212,7 +235,9 @@ class Quadrature:
             now, nearness = arithmetic.size(term), arithmetic.size(distance)
             if nearness < -300 and now > before:
                 raise Divergent
-            if nearness < -20 and now <= min(before, max(negligible, arithmetic.size(total) - arithmetic.bits - 10)):
+            if nearness < -20 and now <= min(
+                before, max(negligible, arithmetic.size(total) - arithmetic.bits - 10)
+            ):
                 break
             before = now
         return total

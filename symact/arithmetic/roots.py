@@ -28,7 +28,9 @@ def root_between(function: Function, low: Number, high: Number, arithmetic: Arit
         share = arithmetic.number(Fraction(1, 2))
         if step % 4 != 3 and arithmetic.rough_sign(at_low - at_high):
             share = _point(arithmetic.divide(at_low, at_low - at_high), arithmetic)
-        middle = _point(min(max(low + share * width, low + tolerance), high - tolerance), arithmetic)
+        middle = _point(
+            min(max(low + share * width, low + tolerance), high - tolerance), arithmetic
+        )
         value = function(middle)
         if value == 0:
             return middle

@@ -16,23 +16,28 @@ _SMOOTH_OVER = 7
 """log2 of the number of steps over which the terms must be analytic for Gregory's formula."""
 
 
-def summed(term: Function, low: int, high: int | None, cuts: Cuts, arithmetic: Arithmetic) -> Number:
+def summed(
+    term: Function, low: int, high: int | None, cuts: Cuts, arithmetic: Arithmetic
+) -> Number:
     """The sum for low <= k < high, where None is infinity."""
     if high is not None:
         if high < low:
             return -summed(term, high, low, cuts, arithmetic)
         arithmetic.spend(high - low)
         return sum(map(term, range(low, high)))
-    total, scale = 0, -inf
+    total, scale, last_felt = 0, -inf, 0
     for done in count(1):
         value = term(low + done - 1)
         total, scale = total + value, add_sizes(scale, arithmetic.size(value))
+        if arithmetic.size(value) > scale - arithmetic.bits:
+            last_felt = done
         if done % _CHECK_EVERY:
             continue
         arithmetic.spend(_CHECK_EVERY)
         allowed = scale - arithmetic.bits
-        if arithmetic.size(value) <= allowed:
-            tail = tail_size(term, low + done, low, cuts, allowed, arithmetic)
+        # Terms may be zero for a while and then return, the more so if they hold a floor.
+        if done - last_felt >= (max(24, done // 4) if cuts.lattices else _CHECK_EVERY):
+            tail = tail_size(term, low + done, low, cuts, allowed, arithmetic, (0, 1))
             if tail is not None:
                 return arithmetic.widened(total, tail)
         if done == _SLOW:

@@ -39,17 +39,28 @@ def check_files(options: argparse.Namespace, law: Law | None) -> str:
     """Print the findings, and return the worst status among the claims."""
     if options.latex:
         raise ParseError("--latex needs one claim; use --html or --json for files")
-    if options.html and any(Path(options.html).resolve() == Path(p).resolve() for p in options.inputs):
-        raise ParseError("the report would overwrite a file being checked; give --html another name")
+    if options.html and any(
+        Path(options.html).resolve() == Path(p).resolve() for p in options.inputs
+    ):
+        raise ParseError(
+            "the report would overwrite a file being checked; give --html another name"
+        )
     basis = Basis(law, as_assumption(options.assume), options.where, options.timeout)
-    reviews, findings, shown = [Review(path, basis) for path in options.inputs], [], time.monotonic()
+    reviews, findings, shown = (
+        [Review(path, basis) for path in options.inputs],
+        [],
+        time.monotonic(),
+    )
     for review in reviews:
         for finding in review:
             findings.append(finding)
             if not options.json:
                 _print(finding)
             if time.monotonic() - shown > _SECONDS_BETWEEN_PROGRESS:
-                print(_printable(f"[{review.path}: formula {review.done} of {review.formulas}]"), file=sys.stderr)
+                print(
+                    _printable(f"[{review.path}: formula {review.done} of {review.formulas}]"),
+                    file=sys.stderr,
+                )
                 shown = time.monotonic()
     counts = Counter(finding.status for finding in findings)
     if options.json:
@@ -60,5 +71,7 @@ def check_files(options: argparse.Namespace, law: Law | None) -> str:
         try:
             Path(options.html).write_text(html_report(findings), encoding="utf-8", errors="replace")
         except OSError as error:
-            raise ParseError(f"cannot write {options.html} ({error.strerror}); check the path") from None
+            raise ParseError(
+                f"cannot write {options.html} ({error.strerror}); check the path"
+            ) from None
     return next((status for status in ("refuted", "undecided") if counts[status]), "proved")

@@ -29,7 +29,9 @@ def _show(result: Any, options: argparse.Namespace, extra: dict[str, Any] | None
 
 
 def _value_of(options: argparse.Namespace, law: Any) -> Any:
-    return symact.value(options.expr, law, digits=options.digits, assume=options.assume, **values_from(options))
+    return symact.value(
+        options.expr, law, digits=options.digits, assume=options.assume, **values_from(options)
+    )
 
 
 def _derive(options: argparse.Namespace) -> int:
@@ -39,7 +41,11 @@ def _derive(options: argparse.Namespace) -> int:
     needed = {s.name for s in derivation.result.free_symbols | derivation.expr.free_symbols}
     rates = {"i", "v", "d", "delta"}
     extra = {}
-    if given and needed - rates <= given.keys() and (rates.isdisjoint(needed) or rates & given.keys()):
+    if (
+        given
+        and needed - rates <= given.keys()
+        and (rates.isdisjoint(needed) or rates & given.keys())
+    ):
         extra["value"] = str(_value_of(options, law))
     elif given:
         extra["at"] = str(derivation.at(**given))
@@ -50,7 +56,11 @@ def _derive(options: argparse.Namespace) -> int:
 def _value(options: argparse.Namespace) -> int:
     number, expr = _value_of(options, law_from(options)), symact.parse(options.expr)
     if options.json:
-        print(json.dumps({"expr": str(expr), "value": str(number), "digits": options.digits}, indent=2))
+        print(
+            json.dumps(
+                {"expr": str(expr), "value": str(number), "digits": options.digits}, indent=2
+            )
+        )
     elif options.latex:
         mantissa, _, exponent = str(number).partition("e")
         scale = rf" \times 10^{{{int(exponent)}}}" if exponent else ""
@@ -73,13 +83,17 @@ def _check(options: argparse.Namespace) -> int:
         return EXIT_STATUS[check_files(options, law)]
     if len(options.inputs) > 1 or options.html:
         raise ParseError("give one claim in quotation marks, or files; --html needs files")
-    verdict = symact.check(options.inputs[0], law, assume=options.assume, where=options.where, timeout=options.timeout)
+    verdict = symact.check(
+        options.inputs[0], law, assume=options.assume, where=options.where, timeout=options.timeout
+    )
     _show(verdict, options)
     return EXIT_STATUS[verdict.status]
 
 
 def _express(options: argparse.Namespace) -> int:
-    found = symact.express(options.expr, options.symbols, law_from(options), assume=options.assume, where=options.where)
+    found = symact.express(
+        options.expr, options.symbols, law_from(options), assume=options.assume, where=options.where
+    )
     _show(found, options)
     return DONE if found else EXIT_STATUS["undecided"]
 

@@ -41,7 +41,9 @@ def _add_numbers(parser: argparse.ArgumentParser) -> None:
     rate = parser.add_mutually_exclusive_group()
     rate.add_argument("--i", metavar="RATE", help="the effective rate of interest, such as 0.05")
     rate.add_argument("--delta", metavar="FORCE", help="the force of interest")
-    parser.add_argument("--at", action="append", default=[], metavar="x=65", help="values of symbols")
+    parser.add_argument(
+        "--at", action="append", default=[], metavar="x=65", help="values of symbols"
+    )
     parser.add_argument("--digits", type=int, default=15, help="significant digits (default 15)")
 
 
@@ -51,11 +53,15 @@ def parser() -> argparse.ArgumentParser:
     verbs = top.add_subparsers(dest="verb", required=True, metavar="VERB")
 
     def verb(name: str, summary: str, *extras: Any) -> argparse.ArgumentParser:
-        sub = verbs.add_parser(name, help=summary, description=summary, epilog=_EXIT, allow_abbrev=False)
+        sub = verbs.add_parser(
+            name, help=summary, description=summary, epilog=_EXIT, allow_abbrev=False
+        )
         if name == "check":
             sub.add_argument("inputs", nargs="+", metavar="CLAIM_OR_FILE")
         else:
-            sub.add_argument("expr", metavar="EXPR", help='such as "abar(x)", in call syntax or LaTeX')
+            sub.add_argument(
+                "expr", metavar="EXPR", help='such as "abar(x)", in call syntax or LaTeX'
+            )
         for add in extras:
             add(sub)
         output = sub.add_mutually_exclusive_group()
@@ -70,21 +76,36 @@ def parser() -> argparse.ArgumentParser:
     verb("derive", "derive a closed form, with its steps", _add_law, _add_numbers, add_where)
     verb("value", "evaluate, with every digit right", _add_law, _add_numbers)
     verb("latex", "typeset")
-    check = verb("check", "prove or refute a claim, or each one in .tex, .md and .ipynb files", _add_law, add_where)
-    check.add_argument("--timeout", type=float, default=DEFAULT_SECONDS, help="seconds for each claim")
+    check = verb(
+        "check",
+        "prove or refute a claim, or each one in .tex, .md and .ipynb files",
+        _add_law,
+        add_where,
+    )
+    check.add_argument(
+        "--timeout", type=float, default=DEFAULT_SECONDS, help="seconds for each claim"
+    )
     check.add_argument("--html", metavar="FILE", help="write a report on the files")
     express = verb("express", "rewrite in other symbols, with a proof", _add_law, add_where)
     express.add_argument("symbols", nargs="+", metavar="SYMBOL")
-    verb("bound", "the Jensen-type inequality", add_where).add_argument("--order", type=int, default=1)
+    verb("bound", "the Jensen-type inequality", add_where).add_argument(
+        "--order", type=int, default=1
+    )
     approximate = verb("approximate", "Woolhouse's formula, or a series in a rate")
     approximate.add_argument("--method", help="woolhouse, i, d or delta")
     approximate.add_argument("--order", type=int)
-    verb("mean-value", "Lenz's mean-value formula, and with a law its times", _add_law, _add_numbers)
+    verb(
+        "mean-value", "Lenz's mean-value formula, and with a law its times", _add_law, _add_numbers
+    )
     return top
 
 
 def law_from(options: argparse.Namespace) -> Law | None:
-    chosen = {name: getattr(options, name) for name in _TABLE_OPTIONS if getattr(options, name) is not None}
+    chosen = {
+        name: getattr(options, name)
+        for name in _TABLE_OPTIONS
+        if getattr(options, name) is not None
+    }
     if options.table is None:
         if chosen or options.close:
             raise ParseError(f"--{next(iter(chosen), 'close')} needs a table; add --table FILE")

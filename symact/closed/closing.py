@@ -33,7 +33,8 @@ def close_innermost(expr: Expr, work: Work, hopeless: set[Total]) -> Round | Non
         if node in applied:
             return True
         inner = (*enclosing, node) if isinstance(node, Total) else enclosing
-        if any([visit(arg, inner) for arg in node.args if arg.has(Total)]):
+        closed_below = [visit(arg, inner) for arg in node.args if arg.has(Total)]
+        if any(closed_below):
             return True
         if isinstance(node, Total) and node not in hopeless:
             found = _close(node, enclosing, work)
@@ -92,7 +93,9 @@ def _apply_rules(total: Total, work: Work) -> list[Applied] | None:
     found: list[Applied | None] = []
     for shape, scale in shapes.items():
         if shape.elementary:
-            polynomials[shape.rate] = polynomials.get(shape.rate, 0) + scale * variable**shape.degree
+            polynomials[shape.rate] = (
+                polynomials.get(shape.rate, 0) + scale * variable**shape.degree
+            )
         elif discrete:
             return None
         else:
@@ -101,6 +104,8 @@ def _apply_rules(total: Total, work: Work) -> list[Applied] | None:
     for rate, polynomial in polynomials.items():
         piece = Piece(S.One, Shape(variable, rate, S.Zero, 0, frozenset()), total.low, total.high)
         if piece.endless and len(shapes) == 1 and work.facts.nonnegative(rate):
-            raise DomainError("the value diverges; give a finite term, or a higher rate of interest")
+            raise DomainError(
+                "the value diverges; give a finite term, or a higher rate of interest"
+            )
         found.append(polynomial_exponential(polynomial, piece, discrete, work))
     return None if None in found else [step for step in found if step]

@@ -7,12 +7,19 @@ import sympy as sp
 from sympy import Basic, Expr, S
 
 from symact.algebra.facts import Facts
-from symact.algebra.rational import factored
 from symact.algebra.kinks import cut_ranges, resolved
 from symact.algebra.periods import by_periods
+from symact.algebra.rational import factored
 from symact.algebra.totals import Total, rebuilt, to_sympy
 from symact.closed.closing import close_innermost
-from symact.closed.insertion import inserted, law_of, require_ages_in_range, spread, written_out
+from symact.closed.insertion import (
+    inserted,
+    law_of,
+    past_last_age,
+    require_ages_in_range,
+    spread,
+    written_out,
+)
 from symact.closed.lifetimes import closed_quantile
 from symact.closed.tidy import in_usual_rates, tidy
 from symact.closed.work import Work
@@ -75,6 +82,10 @@ class Deriver:
                     self.work.require(part, inherent=True)
         bound = {PAYMENT_TIME, *(total.variable for total in self.expr.atoms(Total))}
         for symbol in sp.ordered(self.expr.atoms(Actuarial)):
+            for life in kinds.all_lives(symbol) if not isinstance(symbol, kinds.Column) else ():
+                own = law_of(life, self.law)
+                if own is not None and life.age.is_number and (own.omega - life.age).is_nonpositive:
+                    raise past_last_age(life.age, own)
             for need in requirements(symbol):
                 if need.amount.free_symbols & bound or need.amount.has(Actuarial):
                     continue
@@ -112,8 +123,13 @@ class Deriver:
         known = {statistic: symbols for statistic, symbols in found.items() if symbols is not None}
         for statistic, symbols in known.items():
             current = statistic.with_slots(payoff=opened(statistic.payoff))
-            self.note(self.expr.xreplace({statistic: current}), "the formula for the annuity certain")
-            self.note(self.expr.xreplace({current: symbols}), "the moments of a present value are insurances")
+            self.note(
+                self.expr.xreplace({statistic: current}), "the formula for the annuity certain"
+            )
+            self.note(
+                self.expr.xreplace({current: symbols}),
+                "the moments of a present value are insurances",
+            )
         return bool(known) and len(known) == len(found)
 
     def _define(self, wanted: Callable[[Basic], bool]) -> None:
@@ -126,7 +142,9 @@ class Deriver:
                 return
             changes, reasons = {}, []
             for node in due:
-                complete = isinstance(node, kinds.CompleteAnnuity) and bool(self.laws or self.assume)
+                complete = isinstance(node, kinds.CompleteAnnuity) and bool(
+                    self.laws or self.assume
+                )
                 complete = complete and not self.work.cover_all
                 changes[node] = complete_from_continuous(node) if complete else define(node)
                 reasons.append("Rasor and Greville's relation" if complete else reason_for(node))
@@ -156,7 +174,11 @@ class Deriver:
     def _refuse_sudden_death(self, force: Any, expr: Expr) -> None:
         """With q = 1, constant force and Balducci put every death at the start of the year."""
         law = law_of(force.status, self.law)
-        if self._assumption_of(force.status) in (None, "udd") or law is None or law.omega is S.Infinity:
+        if (
+            self._assumption_of(force.status) in (None, "udd")
+            or law is None
+            or law.omega is S.Infinity
+        ):
             return
         start = force.status.age.xreplace({t.variable: t.low for t in expr.atoms(Total)})
         if not isinstance(underlying(law), LifeTable) or (start - law.omega + 1).is_nonnegative:
@@ -183,7 +205,9 @@ class Deriver:
         force = law._force(Life(x)) if len(self.laws) == 1 else None
         if force is None:
             return "insert each life's law" if len(self.laws) > 1 else "insert the law"
-        return Note("insert the law {}", sp.Eq(kinds.Force(Life(x)), to_sympy(force), evaluate=False))
+        return Note(
+            "insert the law {}", sp.Eq(kinds.Force(Life(x)), to_sympy(force), evaluate=False)
+        )
 
     def _close(self) -> None:
         hopeless: set[Total] = set()
@@ -204,7 +228,9 @@ class Deriver:
                 name = work.name("W" if isinstance(rounding, (sp.Min, sp.Max)) else "N", rounding)
                 self.note(self.expr.xreplace({rounding: name}), "abbreviate")
         if self.expr.has(Total) and self.expr.has(Actuarial) and self.assume:
-            self.note(_with_constants_outside(self.expr, work.facts), "take out the constant factor")
+            self.note(
+                _with_constants_outside(self.expr, work.facts), "take out the constant factor"
+            )
         elif self.laws or not self.lines or not self.expr.has(sp.exp):
             self.note(tidy(self.expr, work.facts), "simplify")
         else:

@@ -64,7 +64,10 @@ def inserted(expr: Basic, default: Law | None) -> Basic:
     if isinstance(expr, Survivors):
         formula = survivors_formula(life, law)
     elif (law.omega - life.age).is_extended_nonpositive:
-        raise past_last_age(life.age, law)
+        # Writing out a table reaches ages whose terms are multiplied by zero.
+        if not _is_tabulated(law):
+            raise past_last_age(life.age, law)
+        formula = S.Zero
     elif isinstance(expr, Force):
         formula = law._force(life)
     elif expr.time is S.Infinity:
@@ -180,7 +183,10 @@ def _last_index(term: Expr, series: Series, default: Law | None) -> int | None:
     for factor in sp.Mul.make_args(term):
         node, power = factor.as_base_exp()
         if isinstance(node, Total):
-            inner = [_last_index(t, series, default) for t in _terms_with(node, list(node.atoms(Survival, Survivors)))]
+            inner = [
+                _last_index(t, series, default)
+                for t in _terms_with(node, list(node.atoms(Survival, Survivors)))
+            ]
             found += [] if None in inner else [max(n for n in inner if n is not None)]
         if not isinstance(node, (Survival, Survivors)) or not power.is_positive:
             continue
@@ -191,6 +197,6 @@ def _last_index(term: Expr, series: Series, default: Law | None) -> int | None:
             offset = line[1].xreplace(later)
             if offset.is_Rational:
                 table = underlying(law)
-                end = table.ages.stop + 2 if table.is_open else table.omega  # type: ignore[attr-defined]
+                end = table.ages.stop + 2 if table.is_open else table.omega
                 found.append(int(sp.ceiling((end - offset) / line[0])))
     return min(found, default=None)

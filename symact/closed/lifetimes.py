@@ -72,7 +72,9 @@ def solved_for(equation: Expr, time: Expr, work: Work) -> tuple[Expr, str] | Non
             return sp.log(sp.factor_terms(sp.expand_mul(-constant / scale))) / rate, reason
         if not (work.require(-linear > 0) and work.require(-scale * rate > 0)):
             return None
-        w = work.name("w", sp.factor_terms(scale * rate / linear) * sp.exp(-rate * constant / linear))
+        w = work.name(
+            "w", sp.factor_terms(scale * rate / linear) * sp.exp(-rate * constant / linear)
+        )
         return -constant / linear - sp.LambertW(w) / rate, reason + ", by Lambert's W function"
     if shape.expr == time**2:
         root = sp.sqrt(linear**2 - 4 * scale * constant)
@@ -98,5 +100,7 @@ def _mode(hazard: Expr, time: Expr, work: Work) -> tuple[Expr, str] | None:
         ((shape, scale),) = shapes.items()
         if shape.elementary and shape.degree == 0 and work.facts.positive(shape.rate):
             peak = sp.log(shape.rate / scale) / shape.rate
-            return sp.Max(peak, 0), "the density rises until the force equals its own rate of growth"
+            return sp.Max(
+                peak, 0
+            ), "the density rises until the force equals its own rate of growth"
     return None

@@ -97,7 +97,10 @@ def exponential_of_exponential(piece: Piece, work: Work) -> Applied | None:
     s = work.name("s", sp.factor_terms(sp.expand_mul(shift * growth - shape.rate)) / growth) - shift
     ratio = sp.powsimp(scale / (size * growth))
     holds_z = sp.count_ops(ratio) < sp.count_ops(scale)
-    front, w = exp(z) * (ratio * z ** (s + 1) if holds_z else scale / growth * z**s), _new_variable()
+    front, w = (
+        exp(z) * (ratio * z ** (s + 1) if holds_z else scale / growth * z**s),
+        _new_variable(),
+    )
 
     def at(end: Expr) -> Expr:
         return S.Infinity if end is S.Infinity else z * _grown(growth, end)
@@ -171,7 +174,9 @@ def power_of_a_line(piece: Piece, work: Work) -> Applied | None:
     bend = shape.bend.xreplace({base: w})
     if bend.has(t) or (bend != 0 and shape.rate != 0):
         return None
-    ends = [S.Infinity if e is S.Infinity else sp.expand_mul(base.xreplace({t: e})) for e in piece[2:]]
+    ends = [
+        S.Infinity if e is S.Infinity else sp.expand_mul(base.xreplace({t: e})) for e in piece[2:]
+    ]
     if not all(work.require(end >= 0) for end in ends):
         return None
     rate = shape.rate / slope

@@ -47,7 +47,9 @@ def _tidy_exponents(expr: Basic, facts: Facts) -> Basic:
         exponent = expr.args[0]
         flat = sp.expand_mul(exponent)
         forms = [exponent, flat, sp.factor(flat) if flat.is_polynomial() else sp.factor_terms(flat)]
-        return sp.exp(min((_upright(form, facts, False) for form in reversed(forms)), key=sp.count_ops))
+        return sp.exp(
+            min((_upright(form, facts, False) for form in reversed(forms)), key=sp.count_ops)
+        )
     return rebuilt(expr, lambda arg: _tidy_exponents(arg, facts))
 
 
@@ -58,7 +60,7 @@ def _upright(expr: Expr, facts: Facts, absorb: bool = True) -> Expr:
     if not (expr.is_Mul or expr.is_Pow):
         return expr
     number, rest = expr.as_coeff_Mul()
-    factors, unknown = [], []
+    factors, unknown = list[tuple[Expr, Expr]](), []
     for factor in sp.Mul.make_args(rest):
         base, power = factor.as_base_exp()
         if base.is_Add and power.is_Integer:
@@ -95,7 +97,9 @@ def in_usual_rates(expr: Expr, facts: Facts) -> Expr:
         powers |= {node: sp.Dummy() for node in outermost(factor, (Actuarial, Named))}
         masked, back = factor.xreplace(powers), {mark: part for part, mark in powers.items()}
         forms = [masked, *(masked.xreplace({v: other}) for other in (1 - d, 1 / (1 + i)))]
-        forms = [tidy(form, facts) for form in forms if sp.count_ops(masked) < _MOST_OPERATIONS] or [masked]
+        forms = [
+            tidy(form, facts) for form in forms if sp.count_ops(masked) < _MOST_OPERATIONS
+        ] or [masked]
         return min(forms, key=sp.count_ops).xreplace(back)
 
     whole = by_discount(expr)

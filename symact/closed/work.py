@@ -55,7 +55,11 @@ class Work:
             known = answer or is_positive(gap(condition)[0], self.facts)
         if known:
             return True
-        if answer is False or condition.free_symbols & self.bound or (self.cover_all and not inherent):
+        if (
+            answer is False
+            or condition.free_symbols & self.bound
+            or (self.cover_all and not inherent)
+        ):
             return False
         if condition not in self.conditions:
             self.conditions.append(condition)

@@ -70,7 +70,9 @@ class Payments:
             return status
         return with_leaves(
             status,
-            lambda s: Term(sp.Max(s.length - self.now, 0)) if isinstance(s, Term) else s.aged(self.now),
+            lambda s: (
+                Term(sp.Max(s.length - self.now, 0)) if isinstance(s, Term) else s.aged(self.now)
+            ),
         )
 
     def worth(self, time: Expr, in_arrear: bool) -> Expr:
@@ -189,7 +191,7 @@ def annuity_certain(symbol: Any) -> Expr:
 
 
 def is_level(symbol: Any) -> bool:
-    return not isinstance(symbol.pays, Label) and not symbol.pays.has(PAYMENT_TIME)
+    return not isinstance(symbol.pays, Label) and PAYMENT_TIME not in symbol.pays.free_symbols
 
 
 def has_formula(symbol: Any) -> bool:

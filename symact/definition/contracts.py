@@ -68,7 +68,9 @@ def define_premium(symbol: Any) -> Expr:
 def _remaining(benefit: Any, time: Expr) -> Expr:
     on_schedule = benefit.continuous or (benefit.m * time).is_integer
     on_schedule = on_schedule or isinstance(benefit, kinds.PureEndowment)
-    inner_terms = any(term_lengths(m) for m in map(unmarked, contestants(benefit.status)) if m.members)
+    inner_terms = any(
+        term_lengths(m) for m in map(unmarked, contestants(benefit.status)) if m.members
+    )
     plain = is_level(benefit) and benefit.defer == 0 and benefit.after is ABSENT
     if on_schedule and plain and not inner_terms:
         return benefit.with_slots(status=later(benefit.status, time))

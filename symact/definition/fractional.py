@@ -20,10 +20,14 @@ AssumptionOf = Callable[[Life], str | None]
 
 def whole_ages(expr: Basic) -> dict[Expr, Expr]:
     """Integer stand-ins for the symbols that are ages."""
-    ages = set()
+    ages: set[Expr] = set()
     for life in expr.atoms(Life):
         symbols = life.entry.free_symbols
-        ages |= symbols if len(symbols) == 1 and life.entry.is_Symbol else {s for s in symbols if s.name in "xyz"}
+        ages |= (
+            symbols
+            if len(symbols) == 1 and life.entry.is_Symbol
+            else {s for s in symbols if s.name in "xyz"}
+        )
     bound = {total.variable for total in expr.atoms(Total)}
     return {
         age: sp.Symbol(age.name, integer=True, nonnegative=True)
@@ -58,11 +62,18 @@ def interpolate(expr: Basic, facts: Facts, assumption_of: AssumptionOf) -> Basic
         return rebuilt(expr, lambda arg: interpolate(arg, facts, assumption_of))
     assumption, life = ASSUMPTIONS[name], expr.status
     ages = [sp.expand_mul(resolved(age, facts)) for age in ages_in(expr)]
-    wholes = [_whole_part(age, facts) for age in ages]
+    wholes: list[Any] = [_whole_part(age, facts) for age in ages]
     if wholes[-1] is None and not isinstance(expr, Force):
         # Survival is continuous, so the end of a year may count as part of it.
-        following = _whole_part(-ages[-1], facts)
-        wholes[-1] = None if following is None else -following - 1
+        parts = sp.Add.make_args(ages[-1])
+        whole = sp.Add(*(part for part in parts if part.is_integer))
+        starts = (whole, whole - 1, whole + 1)
+        inside = (
+            w
+            for w in starts
+            if facts.nonnegative(ages[-1] - w) and facts.nonnegative(w + 1 - ages[-1])
+        )
+        wholes[-1] = next(inside, None)
     if None in wholes or (life.is_select and not life.entry.is_integer):
         return expr
 

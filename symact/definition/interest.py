@@ -3,12 +3,13 @@
 import sympy as sp
 from sympy import Expr, S
 
+from symact.algebra.canonical import safe_power
 from symact.symbols.quantities import NominalDiscount, NominalInterest
 from symact.symbols.variables import d, delta, i, v
 
 
 def discount(rate: Expr, time: Expr) -> Expr:
-    return v**time if rate == i else (1 + rate) ** -time
+    return v**time if rate == i else safe_power(1 + rate, -time)
 
 
 def force_of_interest(rate: Expr) -> Expr:

@@ -20,13 +20,19 @@ _DEFINITIONS: dict[type, tuple[Callable[[Any], Expr | None], str]] = {
     kinds.Force: (probabilities.define_force, "independent lives"),
     kinds.Failure: (probabilities.define_failure, "the chance of failure"),
     kinds.Expectation: (define_expectation, "definition"),
-    kinds.Accumulation: (benefits.define_accumulation, "an accumulation is a present value carried forward"),
+    kinds.Accumulation: (
+        benefits.define_accumulation,
+        "an accumulation is a present value carried forward",
+    ),
     kinds.Benefit: (benefits.value_at, "definition"),
     kinds.Premium: (contracts.define_premium, "the equivalence principle"),
     kinds.PolicyValue: (contracts.define_policy_value, "future benefits less future premiums"),
     kinds.Nominal: (define_nominal, "definition of the nominal rate"),
     kinds.Mean: (means.define_mean, "definition of the mean"),
-    kinds.Variance: (means.define_variance, "the variance is the second moment less the squared mean"),
+    kinds.Variance: (
+        means.define_variance,
+        "the variance is the second moment less the squared mean",
+    ),
     kinds.Distribution: (means.define_distribution, "a probability is the mean of an indicator"),
     **{kind: (function, "definition") for kind, function in COLUMNS.items()},
 }

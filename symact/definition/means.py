@@ -64,7 +64,12 @@ def _over_status(payoff: Expr, status: Status) -> Expr:
     sudden = [(time, chance * indicator(time <= limit)) for time, chance in jumps(core)]
     if limit is not S.Infinity:
         sudden.append((limit, holding(core, limit)))
-    if curtate and lives(core) and not term_lengths(core) and (limit.is_integer or limit.is_infinite):
+    if (
+        curtate
+        and lives(core)
+        and not term_lengths(core)
+        and (limit.is_integer or limit.is_infinite)
+    ):
         index = new_index()
         body = at_time(payoff, index) * kinds.Failure(core, S.One, index)
         gradual = Series(body, index, 0, limit)

@@ -22,8 +22,10 @@ def opened(payoff: Basic) -> Basic:
     """The payoff with each symbol that holds a lifetime replaced by its definition."""
     return unfolded(
         payoff,
-        keep=lambda node: not kinds.free_lifetimes(node)
-        or (isinstance(node, kinds.Annuity) and not has_formula(node)),
+        keep=lambda node: (
+            not kinds.free_lifetimes(node)
+            or (isinstance(node, kinds.Annuity) and not has_formula(node))
+        ),
     )
 
 
@@ -86,7 +88,9 @@ def _mean(payoff: Expr, lifetime: Any, start: Expr, end: Expr) -> Expr | None:
     clock = new_index() if curtate else new_time()
     body = at_time(payoff, clock - 1 if curtate else clock)
     whole_life = start == 0 and end is S.Infinity
-    insured = [status] if end is S.Infinity else [builders.first(status), builders.term(end - start)]
+    insured = (
+        [status] if end is S.Infinity else [builders.first(status), builders.term(end - start)]
+    )
     chance = 1 if whole_life else builders.q(status, t=end - start, defer=start)
     if end is S.Infinity and not whole_life:
         chance = builders.p(status, t=start)

@@ -125,7 +125,9 @@ def _earlier_in_order(marked: Ordered, others: list[Status], time: Expr) -> Expr
     """The chance that the places before `marked` have been filled as their numerals say."""
     limits.require_at_most(len(others) + 1, limits.EXPANDED_LIVES, "the number of lives in order")
     if any(map(term_lengths, [marked, *others])):
-        raise UnsupportedError("several numerals need a status of lives; use one numeral with a term")
+        raise UnsupportedError(
+            "several numerals need a status of lives; use one numeral with a term"
+        )
     placed = [index for index, member in enumerate(others) if has_order(member)]
     free = [index for index in range(len(others)) if index not in placed]
     gone, chance = int(marked.place) - 1, S.Zero
@@ -164,7 +166,9 @@ def jumps(status: Status) -> Iterator[tuple[Expr, Expr]]:
                 if part.length == key:
                     return own, 0
                 other = length_of[part.length]
-                return indicator(other >= time if keys.index(part.length) > ending else other > time), 0
+                return indicator(
+                    other >= time if keys.index(part.length) > ending else other > time
+                ), 0
 
             return leaf
 

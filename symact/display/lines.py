@@ -28,7 +28,9 @@ def in_words(item: Any) -> str:
 
 def text_block(rows: Sequence[tuple[str, str]]) -> list[str]:
     """Formulas with their reasons beside them, or below where a formula is long."""
-    column = max((_width(f) for f, reason in rows if reason and _width(f) <= _WIDEST_BESIDE), default=0)
+    column = max(
+        (_width(f) for f, reason in rows if reason and _width(f) <= _WIDEST_BESIDE), default=0
+    )
     lines = []
     for formula, reason in rows:
         if reason and _width(formula) <= _WIDEST_BESIDE and column + len(reason) <= _LONGEST_BESIDE:
@@ -54,7 +56,9 @@ def _words(text: str) -> str:
     """Only characters that are plain text in LaTeX, MathJax and KaTeX alike."""
     if not text:
         return ""
-    safe = "".join(c if c.isascii() and (c.isalnum() or c in " ()[],.;:=+-*/'!?") else " " for c in text)
+    safe = "".join(
+        c if c.isascii() and (c.isalnum() or c in " ()[],.;:=+-*/'!?") else " " for c in text
+    )
     space = (" " if safe[0] == " " else "", " " if safe[-1] == " " and safe.strip() else "")
     return rf"\text{{{space[0]}{escaped(safe)}{space[1]}}}"
 

@@ -12,16 +12,35 @@ SIGNS = {
     **dict.fromkeys((r"\ge", r"\geq", r"\geqslant", r"\geqq"), ">="),
 }  # fmt: skip
 LOOSE_SIGNS = {
-    **dict.fromkeys((r"\approx", r"\simeq", r"\doteq", r"\sim", r"\cong", r"\fallingdotseq", r"\approxeq", r"\propto"), "an approximation"),
+    **dict.fromkeys((r"\approx", r"\simeq", r"\doteq", r"\sim", r"\cong"), "an approximation"),
+    **dict.fromkeys((r"\fallingdotseq", r"\approxeq", r"\propto"), "an approximation"),
     **dict.fromkeys((":=", "=:", r"\coloneqq", r"\equiv", r"\triangleq", r"\eqqcolon"), "a definition"),
     **dict.fromkeys((r"\ne", r"\neq"), "it says only that the two may differ"),
 }  # fmt: skip
-_BREAKS = (r"\Rightarrow", r"\implies", r"\iff", r"\Leftrightarrow", r"\Longrightarrow", r"\therefore", r"\Longleftrightarrow")
+_BREAKS = (
+    r"\Rightarrow",
+    r"\implies",
+    r"\iff",
+    r"\Leftrightarrow",
+    r"\Longrightarrow",
+    r"\therefore",
+    r"\Longleftrightarrow",
+)
 _GAPS = (r"\quad", r"\qquad")
 _WORDS = (r"\text", r"\textrm", r"\mbox", r"\textit", r"\intertext", r"\shortintertext")
 _SPACES = (" ", r"\,", r"\;", r"\:", r"\!", "\\ ", "~")
 _OPERATORS = ("+", "-", r"\cdot", r"\times")
-_WRAPPERS = ("aligned", "split", "gathered", "alignedat", "array", "align", "align*", "equation", "equation*")
+_WRAPPERS = (
+    "aligned",
+    "split",
+    "gathered",
+    "alignedat",
+    "array",
+    "align",
+    "align*",
+    "equation",
+    "equation*",
+)
 _OPENING = ("{", "(", "[", r"\{", r"\begin")
 _CLOSING = ("}", ")", "]", r"\}", r"\end")
 _FUNCTION_WORDS = re.compile(r"(?i)e|d|var|cov|pr|prob|p|med|median|mode?|exp|ln|log|min|max")
@@ -84,7 +103,11 @@ def _decorated_sign(pending: list[Token]) -> str | None:
 
 def _trimmed(side: list[Token]) -> list[Token]:
     text = [token for token in side if token.text != " "]
-    while text and text[-1].text in (*_SPACES, ".", ",", ";") and [t.text for t in text[-2:]] != [r"\right", "."]:
+    while (
+        text
+        and text[-1].text in (*_SPACES, ".", ",", ";")
+        and [t.text for t in text[-2:]] != [r"\right", "."]
+    ):
         text.pop()
     while text and text[0].text in _SPACES:
         text.pop(0)
@@ -114,7 +137,12 @@ class _Splitter:
                 self._end_row()
             elif text == "&":
                 self.columns += 1
-                if self.columns % 2 == 0 and not self.chains[-1].waiting and not depth and self.chains[-1].signs:
+                if (
+                    self.columns % 2 == 0
+                    and not self.chains[-1].waiting
+                    and not depth
+                    and self.chains[-1].signs
+                ):
                     self.end_chain()
             elif depth or not self._structure(token, pending):
                 self._content(token)
@@ -151,7 +179,9 @@ class _Splitter:
         if self.fresh_row and text in _OPERATORS:
             row = [t.text for t in pending[::-1]]
             row = row[: row.index("\\\\")] if "\\\\" in row else row
-            self._starts_an_equation = self.columns == 0 and "&" in row and any(t in SIGNS for t in row)
+            self._starts_an_equation = (
+                self.columns == 0 and "&" in row and any(t in SIGNS for t in row)
+            )
         if text in SIGNS or text in LOOSE_SIGNS:
             self._resume()
             chain, self.fresh_row = self.chains[-1], False
@@ -169,15 +199,25 @@ class _Splitter:
             if _FUNCTION_WORDS.fullmatch(words):
                 return False
             del pending[len(pending) - (length - len(rest)) :]
-            if _CONDITIONAL.search(words) and not re.match(r"(?i)[(\[]?\s*(as|by|since|because)\b", words):
+            if _CONDITIONAL.search(words) and not re.match(
+                r"(?i)[(\[]?\s*(as|by|since|because)\b", words
+            ):
                 (chain if chain.signs or len(self.chains) < 2 else self.chains[-2]).qualified = True
             if chain.signs and chain.waiting and words:
                 chain.sides[-1].append(Token('"' + words, token.column))
             elif not self.fresh_row:
                 self.end_chain()
             return True
-        following = next((t.text for t in reversed(pending) if t.text not in (*_SPACES, *_GAPS, "&")), "")
-        in_number = text == "," and pending[-1:] and pending[-1].text.isdigit() and chain.sides[-1][-1:] and chain.sides[-1][-1].text.isdigit()
+        following = next(
+            (t.text for t in reversed(pending) if t.text not in (*_SPACES, *_GAPS, "&")), ""
+        )
+        in_number = (
+            text == ","
+            and pending[-1:]
+            and pending[-1].text.isdigit()
+            and chain.sides[-1][-1:]
+            and chain.sides[-1][-1].text.isdigit()
+        )
         gap = text in _GAPS and chain.signs and not chain.waiting
         gap = gap and following not in (*_OPERATORS, *SIGNS) and not self.fresh_row
         if text in _BREAKS or gap or (text in (",", ";") and not in_number and following != "\\\\"):

@@ -64,11 +64,16 @@ def _sentence(item: Any) -> str:
         return _text(item)
     parts = iter(item.parts)
     pieces = Formatter().parse(item.template)
-    return "".join(_text(words) + ("" if slot is None else _sentence(next(parts))) for words, slot, _, _ in pieces)
+    return "".join(
+        _text(words) + ("" if slot is None else _sentence(next(parts)))
+        for words, slot, _, _ in pieces
+    )
 
 
 def _article(finding: Finding) -> str:
-    rows = [f'<p><b>{finding.label}</b> <span class="place">{_text(finding.file)}:{finding.line}</span></p>']
+    rows = [
+        f'<p><b>{finding.label}</b> <span class="place">{_text(finding.file)}:{finding.line}</span></p>'
+    ]
     if finding.verdict is not None:
         rows.append(f'<p class="math">{_formula(finding.verdict.claim)}</p>')
     rows.append(f"<p><code>{_text(finding.text)}</code></p>")
@@ -78,11 +83,28 @@ def _article(finding: Finding) -> str:
 
 def html_report(findings: Sequence[Finding]) -> str:
     counts = Counter(finding.status for finding in findings)
-    order = [s for s in sorted(STATUSES, key=("refuted", "undecided", "unread", "proved", "skipped").index) if counts[s]]
+    order = [
+        s
+        for s in sorted(STATUSES, key=("refuted", "undecided", "unread", "proved", "skipped").index)
+        if counts[s]
+    ]
     title = _text(", ".join(dict.fromkeys(finding.file for finding in findings)) or "no equations")
-    body = [f"<h1>symact: {title}</h1>", "<nav>", *(f'<a href="#{s}">{counts[s]} {s}</a>' for s in order), "</nav>"]
+    body = [
+        f"<h1>symact: {title}</h1>",
+        "<nav>",
+        *(f'<a href="#{s}">{counts[s]} {s}</a>' for s in order),
+        "</nav>",
+    ]
     for status in order:
         body.append(f'<h2 id="{status}">{status.capitalize()}</h2>')
         body += [_article(finding) for finding in findings if finding.status == status]
-    head = f'<meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>symact: {title}</title>'
-    return "\n".join(["<!doctype html>", f'<html lang="en"><head>{head}<style>{_STYLE}</style></head><body>', *body, "</body></html>\n"])
+    head = '<meta charset="utf-8"><meta name="viewport" content="width=device-width">'
+    head += f"<title>symact: {title}</title>"
+    return "\n".join(
+        [
+            "<!doctype html>",
+            f'<html lang="en"><head>{head}<style>{_STYLE}</style></head><body>',
+            *body,
+            "</body></html>\n",
+        ]
+    )

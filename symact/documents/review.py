@@ -27,7 +27,9 @@ from symact.text.tex.tree import build
 from symact.verbs.checking import DEFAULT_SECONDS, Verdict, check
 
 STATUSES = ("proved", "refuted", "undecided", "skipped", "unread")
-_SETTING = re.compile(r"(?i)(law|assume|where)\s*[=: ]\s*(.*?)(?=\s*[;,]?\s*\b(?:law|assume|where)\s*[=:]|\s*;|\s*$)")
+_SETTING = re.compile(
+    r"(?i)(law|assume|where)\s*[=: ]\s*(.*?)(?=\s*[;,]?\s*\b(?:law|assume|where)\s*[=:]|\s*;|\s*$)"
+)
 _HAS_RELATION = re.compile(r"[=<>≤≥]|\\[lg]eq?\b")
 
 
@@ -48,12 +50,19 @@ class Finding:
         notes = [*filter(None, [self.reason]), *self.readings]
         if self.verdict is not None and self.status in ("refuted", "undecided"):
             point = self.verdict.counterexample
-            notes += [f"counterexample: {point}" if point else self.verdict.evidence, *self.verdict.hints]
+            notes += [
+                f"counterexample: {point}" if point else self.verdict.evidence,
+                *self.verdict.hints,
+            ]
         return notes
 
     @property
     def label(self) -> str:
-        only_udd = self.status == "refuted" and self.verdict is not None and "udd" in self.verdict.holds_under
+        only_udd = (
+            self.status == "refuted"
+            and self.verdict is not None
+            and "udd" in self.verdict.holds_under
+        )
         return "refuted in general; holds only under uniform deaths" if only_udd else self.status
 
     def as_dict(self) -> dict[str, Any]:
@@ -96,7 +105,9 @@ class Review:
 
     def __post_init__(self) -> None:
         self._start = self.basis
-        self._items: list[Item] = [item for source in sources_of(self.path) for item in items_of(source)]
+        self._items: list[Item] = [
+            item for source in sources_of(self.path) for item in items_of(source)
+        ]
         self.formulas = sum(isinstance(item, Formula) for item in self._items)
         directives = (item for item in self._items if isinstance(item, Directive))
         self._skipped_lines = {d.line for d in directives if d.trailing and _is_skip(d)}
@@ -131,18 +142,26 @@ class Review:
         try:
             if not formula.closed:
                 raise ParseError("this formula is never closed")
-            limits.require_at_most(len(formula.text), 5 * limits.TEXT_LENGTH, "the length of a formula")
+            limits.require_at_most(
+                len(formula.text), 5 * limits.TEXT_LENGTH, "the length of a formula"
+            )
             chains = list(chains_of(expanded(tokenize(formula.text), self._macros)))
         except SymactError as error:
             if _HAS_RELATION.search(formula.text) or "\\" in formula.text:
                 line = formula.source.line_at(formula.offset)
-                yield Finding(str(self.path), line, " ".join(formula.text.split())[:300], "unread", str(error))
+                yield Finding(
+                    str(self.path), line, " ".join(formula.text.split())[:300], "unread", str(error)
+                )
             return
         sides = {id(chain): [_read(side, formula.text) for side in chain.sides] for chain in chains}
         restrictions = [c for chain in chains for c in _restrictions(chain, sides[id(chain)])]
         for chain in chains:
             yield from self._of_chain(chain, sides[id(chain)], formula, restrictions)
-        if self._skip_from is not None and chains and formula.source.line_at(formula.offset) >= self._skip_from:
+        if (
+            self._skip_from is not None
+            and chains
+            and formula.source.line_at(formula.offset) >= self._skip_from
+        ):
             self._skip_from = None
 
     def _of_chain(
@@ -155,7 +174,9 @@ class Review:
             if left.expr is None:
                 left = sides[number - 1]
             text = f"{left.text} {sign.text} {right.text}".strip()
-            finding = Finding(str(self.path), line, text, "skipped", readings=left.readings + right.readings)
+            finding = Finding(
+                str(self.path), line, text, "skipped", readings=left.readings + right.readings
+            )
             # An unreadable middle of a chain of equalities is stepped over.
             following = chain.signs[number].text if number < len(chain.signs) else ""
             if right.expr is not None or (sign.text, following) != ("=", "=") or left.expr is None:
@@ -177,23 +198,40 @@ class Review:
             self._skipped_lines.add(line)
             self._skip_from = None
         whole = self._skip_from is not None and self._skip_from <= start
-        at_an_end = start != end and not self._skipped_lines.isdisjoint((start, end)) and "\\\\" not in formula.text
+        at_an_end = (
+            start != end
+            and not self._skipped_lines.isdisjoint((start, end))
+            and "\\\\" not in formula.text
+        )
         return self._off or whole or at_an_end or line in self._skipped_lines
 
-    def _judged(self, finding: Finding, claim: Basic, restrictions: list[Basic], qualified: bool) -> Finding:
+    def _judged(
+        self, finding: Finding, claim: Basic, restrictions: list[Basic], qualified: bool
+    ) -> Finding:
         if reason := triage.never_a_claim(claim):
             return replace(finding, reason=reason)
-        reason = triage.excuse(claim, self.basis.law, bool(re.search(r"[0-9]?\.[0-9]", finding.text)))
+        reason = triage.excuse(
+            claim, self.basis.law, bool(re.search(r"[0-9]?\.[0-9]", finding.text))
+        )
         if reason and not claim.has(Actuarial) and not claim.free_symbols:
             return replace(finding, reason=reason)
         own = [c for c in restrictions if c != claim and c.free_symbols & claim.free_symbols]
         try:
-            verdict = self._checked(claim, sp.And(as_condition(self.basis.where), *own), bool(reason))
+            verdict = self._checked(
+                claim, sp.And(as_condition(self.basis.where), *own), bool(reason)
+            )
         except SymactError as error:
-            return replace(finding, status="skipped" if reason else "unread", reason=reason or str(error))
+            return replace(
+                finding, status="skipped" if reason else "unread", reason=reason or str(error)
+            )
         if verdict or not reason:
             if qualified and verdict.status == "refuted" and not own and not verdict.holds_under:
-                return replace(finding, status="undecided", reason="false in general, but words restrict it", verdict=verdict)
+                return replace(
+                    finding,
+                    status="undecided",
+                    reason="false in general, but words restrict it",
+                    verdict=verdict,
+                )
             return replace(finding, status=verdict.status, verdict=verdict)
         return replace(finding, reason=reason)
 
@@ -202,7 +240,9 @@ class Review:
         key = (claim, basis.law, basis.assume, where)
         if key not in self._known:
             seconds = basis.timeout / 4 if briefly else basis.timeout
-            self._known[key] = check(claim, basis.law, assume=basis.assume, where=where, timeout=seconds)
+            self._known[key] = check(
+                claim, basis.law, assume=basis.assume, where=where, timeout=seconds
+            )
         return self._known[key]
 
 
@@ -215,7 +255,10 @@ class _Side:
 
 
 def _read(tokens: list[Token], formula: str) -> _Side:
-    pieces = (t.text + " " if t.text[1:].isalpha() and n.text[:1].isalpha() else t.text for t, n in zip(tokens, [*tokens[1:], Token("", 0)], strict=False))
+    pieces = (
+        t.text + " " if t.text[1:].isalpha() and n.text[:1].isalpha() else t.text
+        for t, n in zip(tokens, [*tokens[1:], Token("", 0)], strict=False)
+    )
     text, reader = " ".join("".join(pieces).split()), tex_reader(formula)
     try:
         expr = guarded(text, lambda: reader.expression(build(normalised(tokens))))
@@ -243,5 +286,7 @@ def _settings(text: str) -> dict[str, Any]:
     readers: dict[str, Any] = {"law": as_law, "assume": as_assumption, "where": as_condition}
     found = {name.lower(): setting.strip().strip("\"'") for name, setting in _SETTING.findall(text)}
     if not found:
-        raise ParseError("this comment is unknown; use law=, assume=, where=, skip, off, on or reset")
+        raise ParseError(
+            "this comment is unknown; use law=, assume=, where=, skip, off, on or reset"
+        )
     return {n: None if s.lower() in ("none", "") else readers[n](s) for n, s in found.items()}

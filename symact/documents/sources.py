@@ -93,7 +93,11 @@ def sources_of(path: str | Path) -> list[Source]:
     suffix = Path(path).suffix.lower()
     if "\0" in text:
         raise ParseError(f"{path} is not a text file; give a .tex, .md or .ipynb file")
-    return _notebook(text, path) if suffix == ".ipynb" else [Source.of(text, suffix in (".tex", ".ltx"))]
+    return (
+        _notebook(text, path)
+        if suffix == ".ipynb"
+        else [Source.of(text, suffix in (".tex", ".ltx"))]
+    )
 
 
 def _notebook(text: str, path: str | Path) -> list[Source]:
@@ -101,7 +105,9 @@ def _notebook(text: str, path: str | Path) -> list[Source]:
         cells = [(cell["cell_type"], cell["source"]) for cell in json.loads(text)["cells"]]
         texts = [(kind, "".join(source), isinstance(source, list)) for kind, source in cells]
     except (ValueError, KeyError, TypeError, RecursionError):
-        raise ParseError(f"{path} is not a notebook in format 4; save it again from Jupyter") from None
+        raise ParseError(
+            f"{path} is not a notebook in format 4; save it again from Jupyter"
+        ) from None
     file, found = Source.of(text, False), []
     places = [match.end() for match in re.finditer(r'(?<!\\)"source"\s*:\s*(\[\s*)?', text)]
     for number, (kind, content, by_line) in enumerate(texts):
@@ -109,7 +115,11 @@ def _notebook(text: str, path: str | Path) -> list[Source]:
             place = places[number] if len(places) == len(texts) else 0
             first = file.line_at(place)
             own_lines = by_line and not text[file.starts[first - 1] : place].strip()
-            found.append(Source.of(content, False, [first + n * own_lines for n in range(content.count("\n") + 1)]))
+            found.append(
+                Source.of(
+                    content, False, [first + n * own_lines for n in range(content.count("\n") + 1)]
+                )
+            )
     return found
 
 
@@ -131,17 +141,26 @@ def items_of(source: Source) -> Iterator[Item]:
                 yield from _formula(source, position, end)
                 position = end + len(closing)
             elif match[0] != "$" and (source.is_tex or match[0] not in (r"\[", r"\(")):
-                yield Formula(text[position : position + 200].strip().partition("\n")[0], position, source, False)
+                yield Formula(
+                    text[position : position + 200].strip().partition("\n")[0],
+                    position,
+                    source,
+                    False,
+                )
 
 
 def _end_of(source: Source, start: int, closing: str) -> int | None:
     """Mathematics cannot hold an empty line, so a stray opening does not swallow the rest."""
     text, comment = source.text, r"|%[^\n]*" if source.is_tex else ""
     spans_paragraphs = closing.startswith(r"\end") or (closing == "$$" and not source.is_tex)
-    pattern = re.compile(rf"(?P<end>{re.escape(closing)})|(?P<gap>\n[ \t]*\n)|\\text\{{[^{{}}]*\}}|\\.{comment}")
+    pattern = re.compile(
+        rf"(?P<end>{re.escape(closing)})|(?P<gap>\n[ \t]*\n)|\\text\{{[^{{}}]*\}}|\\.{comment}"
+    )
     for match in pattern.finditer(text, start, start + 100_000):
         if match["end"]:
-            price = text[start : start + 1].isdigit() and (text[match.start() - 1].isspace() or text[match.end() : match.end() + 1].isdigit())
+            price = text[start : start + 1].isdigit() and (
+                text[match.start() - 1].isspace() or text[match.end() : match.end() + 1].isdigit()
+            )
             return None if closing == "$" and not source.is_tex and price else match.start()
         if match["gap"] and not spans_paragraphs:
             return None
@@ -158,13 +177,21 @@ def _formula(source: Source, start: int, end: int) -> Iterator[Item]:
     """Comments and definitions inside it are blanked, so that every offset stays true."""
     text = source.text[start:end]
     for match in _MATH_COMMENT.finditer(text):
-        if source.is_tex or not text[: match.start()].rstrip()[-1:].isdigit() or "symact" in match[2]:
+        if (
+            source.is_tex
+            or not text[: match.start()].rstrip()[-1:].isdigit()
+            or "symact" in match[2]
+        ):
             yield from _directive(match[2], source, start + match.end(1))
             text = text[: match.end(1)] + " " * (match.end() - match.end(1)) + text[match.end() :]
     while found := re.search(r"\\((re)?newcommand|def|DeclareMathOperator)(?![A-Za-z])", text):
         definition, after = _definition(text, found.start(), found.end())
         yield from filter(None, [definition])
-        text = text[: found.start()] + re.sub(r"[^\n]", " ", text[found.start() : after]) + text[after:]
+        text = (
+            text[: found.start()]
+            + re.sub(r"[^\n]", " ", text[found.start() : after])
+            + text[after:]
+        )
     yield Formula(text, start, source)
 
 

@@ -40,11 +40,18 @@ def excuse(claim: Any, law: Law | None, has_decimals: bool) -> str | None:
         if side.is_Symbol and side not in RATES and side.name in STANDARD:
             return f"it defines or restricts {side}"
         lone = isinstance(side.as_coeff_Mul()[1], Actuarial)
-        if lone and (_is_constant(other) or (law is None and side.has(Life) and not other.has(Life))):
+        if lone and (
+            _is_constant(other) or (law is None and side.has(Life) and not other.has(Life))
+        ):
             return "it gives a value or a law"
         if has_decimals and (not other.free_symbols - set(RATES)) and not other.has(Life):
             return "it is a worked number, which may be rounded"
-        if _is_plain(side) and _is_constant(other) and side.free_symbols and (claim.rel_op != "==" or len(side.free_symbols & set(RATES)) < 2):
+        if (
+            _is_plain(side)
+            and _is_constant(other)
+            and side.free_symbols
+            and (claim.rel_op != "==" or len(side.free_symbols & set(RATES)) < 2)
+        ):
             return "it gives a value or a range"
     if _is_plain(claim) and claim.free_symbols and claim.free_symbols.isdisjoint(RATES):
         sides = [side.free_symbols for side in claim.args]

@@ -48,6 +48,12 @@ class _Parametric(Law):
         )
         return f"{type(self).__name__}({', '.join(given)})"
 
+    def _family(self) -> tuple[Law, dict[Expr, Expr]]:
+        family = (Makeham if isinstance(self, Makeham) else type(self))(
+            **dict.fromkeys(self._parameters)
+        )
+        return family, {family._parameters[name]: value for name, value in self._parameters.items()}
+
     def _replaced(self, changes: dict[Symbol, Expr]) -> Law:
         values = {name: value.xreplace(changes) for name, value in self._parameters.items()}
         return type(self)(**values)
@@ -225,7 +231,9 @@ class HeligmanPollard(_Parametric, YearlyLaw):
     def _one_year(self, life: Life) -> Expr:
         A, B, C, D, E, F, G, H = self._parameters.values()
         age = life.age
-        hump = 0 if age == 0 else sp.Piecewise((D * exp(-E * log(age / F) ** 2), age > 0), (0, True))
+        hump = (
+            0 if age == 0 else sp.Piecewise((D * exp(-E * log(age / F) ** 2), age > 0), (0, True))
+        )
         return 1 / (1 + A ** ((age + B) ** C) + hump + G * H**age)
 
 

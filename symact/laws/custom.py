@@ -46,7 +46,14 @@ class CustomLaw(FormulaLaw):
         build, *arguments = self._recipe
         by_name = {symbol.name: value for symbol, value in changes.items()}
         law: Law = build(
-            *(a.with_values(by_name) if isinstance(a, Law) else None if a is None else a.xreplace(changes) for a in arguments)
+            *(
+                a.with_values(by_name)
+                if isinstance(a, Law)
+                else None
+                if a is None
+                else a.xreplace(changes)
+                for a in arguments
+            )
         )
         return law
 
@@ -97,7 +104,9 @@ def _pieces(formula: Expr) -> list[tuple[Expr, Expr]]:
     for question, _ in questions(formula):
         line = slope_and_offset(question, AGE)
         if line is None:
-            raise LawError("a Piecewise law needs conditions such as x < 65; solve them for the age")
+            raise LawError(
+                "a Piecewise law needs conditions such as x < 65; solve them for the age"
+            )
         if line[0] != 0:
             points.add(-line[1] / line[0])
     points = {point for point in points if point.is_positive is not False}
@@ -117,7 +126,11 @@ def _first_zero(formula: Expr, start: Expr, end: Expr) -> Expr | None:
         base, power = factor.as_base_exp()
         if not base.has(AGE) or power.is_negative or base.is_positive:
             continue
-        if base.is_polynomial(AGE) and base.free_symbols == {AGE} and sp.Poly(base, AGE).domain.is_QQ:
+        if (
+            base.is_polynomial(AGE)
+            and base.free_symbols == {AGE}
+            and sp.Poly(base, AGE).domain.is_QQ
+        ):
             zeros += sp.roots(base, AGE) or sp.real_roots(base)
             continue
         generic = {s: sp.Dummy(positive=True) for s in base.free_symbols if s.is_positive is None}
@@ -143,7 +156,9 @@ def _until_omega(
 ) -> tuple[list[tuple[Expr, Expr]], Expr]:
     limit = S.Infinity if omega is None else exact(omega)
     kept = []
-    for (start, formula), end in zip(pieces, [*(s for s, _ in pieces[1:]), S.Infinity], strict=True):
+    for (start, formula), end in zip(
+        pieces, [*(s for s, _ in pieces[1:]), S.Infinity], strict=True
+    ):
         if (limit - start).is_extended_positive is False:
             break
         kept.append((start, formula))
@@ -173,7 +188,9 @@ def from_survival(survival: Any, age: Symbol, omega: Any) -> Law:
 
 def from_force(force: Any, age: Symbol, omega: Any) -> Law:
     formula = _in_age(force, age)
-    pieces, limit = _until_omega(_pieces(formula), omega, lambda piece: sp.denom(sp.together(piece)))
+    pieces, limit = _until_omega(
+        _pieces(formula), omega, lambda piece: sp.denom(sp.together(piece))
+    )
     segments = [Segment(start, _survival_from(piece, start)) for start, piece in pieces]
     recipe = (from_force, formula, AGE, None if omega is None else exact(omega))
     law = CustomLaw(recipe, _name("from_force", formula, omega), segments, limit)
@@ -211,7 +228,8 @@ def _survival_from(force: Expr, start: Expr) -> Expr:
         if shape.elementary:
             polynomial = integral_factor(AGE**shape.degree, shape.rate, AGE)
             factors += [
-                sp.exp(-scale * part * sp.exp(shape.rate * AGE)) for part in sp.Add.make_args(polynomial)
+                sp.exp(-scale * part * sp.exp(shape.rate * AGE))
+                for part in sp.Add.make_args(polynomial)
             ]
         else:
             factors.append(_hard_factor(shape.expr, scale, start))
@@ -251,7 +269,9 @@ def _require_force_not_negative(law: FormulaLaw) -> None:
                 except DomainError as error:
                     if age > 150:
                         break
-                    raise LawError(f"the law has no real force at age {float(age):g}; give omega=") from error
+                    raise LawError(
+                        f"the law has no real force at age {float(age):g}; give omega="
+                    ) from error
                 if negative:
                     raise LawError(
                         f"the force of mortality is negative at age {float(age):.6g}; "

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import sympy as sp
 from sympy import Basic, Expr, S
 
+from symact.algebra.canonical import safe_power, with_value
 from symact.algebra.totals import Area, new_time
 from symact.laws.law import AGE, SELECTED, Law
 from symact.symbols.statuses import Life
@@ -28,8 +29,8 @@ class Segment(NamedTuple):
                 terms = sp.Add.make_args(power)
                 factors.append(sp.exp(sp.Add(*(_increase(term, age, time) for term in terms))))
             else:
-                now, then = (base.xreplace({AGE: at}) for at in (age, age + time))
-                factors.append(then**power / now**power)
+                now, then = (with_value(base, AGE, at) for at in (age, age + time))
+                factors.append(safe_power(then, power) / safe_power(now, power))
         return sp.Mul(*factors)
 
     @property
@@ -71,8 +72,8 @@ def _increase(term: Expr, age: Expr, time: Expr) -> Expr:
     if rest == AGE:
         return scale * time
     if not base.has(AGE) and not power.diff(AGE).has(AGE):
-        return scale * rest.xreplace({AGE: age}) * (base ** (power.diff(AGE) * time) - 1)
-    return scale * (rest.xreplace({AGE: age + time}) - rest.xreplace({AGE: age}))
+        return scale * with_value(rest, AGE, age) * (safe_power(base, power.diff(AGE) * time) - 1)
+    return scale * (with_value(rest, AGE, age + time) - with_value(rest, AGE, age))
 
 
 class FormulaLaw(Law):
@@ -133,7 +134,7 @@ class FormulaLaw(Law):
 
     def _force(self, life: Life) -> Expr:
         pieces = self._pieces(life)
-        return _by_age(pieces, life.age, lambda n: pieces[n].force.xreplace({AGE: life.age}))
+        return _by_age(pieces, life.age, lambda n: with_value(pieces[n].force, AGE, life.age))
 
 
 def _by_age(

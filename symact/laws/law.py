@@ -117,6 +117,10 @@ class Law:
         """The years for which a life selected at `entry` differs from an ultimate one."""
         return S.Zero
 
+    def _family(self) -> tuple[Law, dict[Expr, Expr]]:
+        """The law with symbols for its parameters, and their values here."""
+        return self, {}
+
     def _dies_out(self) -> bool:
         """True only if every life is known to end."""
         return True

@@ -114,7 +114,12 @@ class LifeTable(YearlyLaw):
 
     @classmethod
     def soa(
-        cls, number: int, *, column: str | int | None = None, close: bool = False, assume: str = "udd"
+        cls,
+        number: int,
+        *,
+        column: str | int | None = None,
+        close: bool = False,
+        assume: str = "udd",
     ) -> LifeTable:
         """A Society of Actuaries table by its number. It needs the `tables` extra."""
         from symact.tables.files import soa_path
@@ -157,7 +162,9 @@ class LifeTable(YearlyLaw):
             for age, row in self._select.items()
         }
         rates = [rate.xreplace(changes) for rate in self._rates]
-        table = LifeTable(rates, start=self._first, select=select, assume=self.assume, name=self.name)
+        table = LifeTable(
+            rates, start=self._first, select=select, assume=self.assume, name=self.name
+        )
         table._radix = self._radix.xreplace(changes)
         return table
 
@@ -179,7 +186,9 @@ class LifeTable(YearlyLaw):
             row = self._select[entry]
             if age - entry < len(row):
                 if row[age - entry] is None:
-                    raise TableError(f"the table has no rate for [{entry}]+{age - entry}; use a later age")
+                    raise TableError(
+                        f"the table has no rate for [{entry}]+{age - entry}; use a later age"
+                    )
                 return row[age - entry]
         if age < self._first:
             raise TableError(f"the table begins at age {self._first}, after {age}; use a later age")
@@ -232,7 +241,9 @@ def _rates_from_survivors(survivors: list[Expr], first: int) -> list[Expr]:
     rates = []
     for age, (now, then) in enumerate(pairwise(survivors), first):
         if (then - now).is_positive or then.is_negative:
-            raise TableError(f"lx goes from {now} to {then} at age {age + 1}; it must fall towards 0")
+            raise TableError(
+                f"lx goes from {now} to {then} at age {age + 1}; it must fall towards 0"
+            )
         if now != 0:
             rates.append(1 - then / now)
     if not rates:
@@ -245,4 +256,6 @@ def _require_rates(rates: list[Expr], first: int, kind: str) -> None:
         if rate.is_Rational and 0 <= rate.p <= rate.q:
             continue
         if rate.is_real is False or rate.is_negative or (rate - 1).is_positive:
-            raise TableError(f"the rate at age {age}{kind} is {written(rate)}; it must lie in [0, 1]")
+            raise TableError(
+                f"the rate at age {age}{kind} is {written(rate)}; it must lie in [0, 1]"
+            )

@@ -18,7 +18,14 @@ special = optional("scipy.special", "arrays")
 _UNIT = 2.0**-53
 _MOST_TERMS = 20_000
 _SERIES_BELOW = 1.5
-_COMPARISONS = {"<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.greater_equal, "!=": np.not_equal, "==": np.equal}
+_COMPARISONS = {
+    "<": np.less,
+    "<=": np.less_equal,
+    ">": np.greater,
+    ">=": np.greater_equal,
+    "!=": np.not_equal,
+    "==": np.equal,
+}
 
 
 class NoArrayForm(Exception):  # noqa: N818
@@ -51,7 +58,13 @@ def _plus(a: Rough, b: Rough) -> Rough:
 def _times(a: Rough, b: Rough) -> Rough:
     product = a.value * b.value
     error = np.abs(a.value) * b.error + np.abs(b.value) * a.error
-    if np.ndim(error) == 0 and error == 0 and product == np.round(product) and abs(product) < 2**50 and a.value * 1024 == np.round(a.value * 1024):
+    if (
+        np.ndim(error) == 0
+        and error == 0
+        and product == np.round(product)
+        and abs(product) < 2**50
+        and a.value * 1024 == np.round(a.value * 1024)
+    ):
         return Rough(product, error)
     return _rounded(product, error)
 
@@ -72,7 +85,9 @@ def _whole(function: Any, a: Rough) -> Rough:
 
 
 def _extreme(function: Any, parts: list[Rough]) -> Rough:
-    return reduce(lambda a, b: Rough(function(a.value, b.value), np.maximum(a.error, b.error)), parts)
+    return reduce(
+        lambda a, b: Rough(function(a.value, b.value), np.maximum(a.error, b.error)), parts
+    )
 
 
 def _scaled_gamma(order: Rough, z: Rough) -> Rough:
@@ -121,7 +136,9 @@ def holds(condition: Basic, values: dict[Expr, Rough]) -> tuple[Any, Any]:
     if not isinstance(condition, sp.core.relational.Relational):
         raise NoArrayForm
     gap = evaluate(condition.lhs - condition.rhs, values)
-    return _COMPARISONS[condition.rel_op](gap.value, 0), (np.abs(gap.value) > 2 * gap.error) | (gap.error == 0)
+    return _COMPARISONS[condition.rel_op](gap.value, 0), (np.abs(gap.value) > 2 * gap.error) | (
+        gap.error == 0
+    )
 
 
 def evaluate(expr: Basic, values: dict[Expr, Rough]) -> Rough:
@@ -140,13 +157,18 @@ def _evaluated(expr: Any, values: dict[Expr, Rough]) -> Rough:
         result = Rough(np.nan, np.nan)
         for branch, condition in reversed(expr.args):
             (true, sure), own = holds(condition, values), evaluate(branch, values)
-            result = Rough(np.where(true, own.value, result.value), np.where(sure, np.where(true, own.error, result.error), np.nan))
+            result = Rough(
+                np.where(true, own.value, result.value),
+                np.where(sure, np.where(true, own.error, result.error), np.nan),
+            )
         return result
     if isinstance(expr, sp.log) and expr.args[0].is_Rational:
         return _rounded(np.float64(float(expr.evalf(25))), 0)
     parts = [evaluate(arg, values) for arg in expr.args if isinstance(arg, Expr)]
     if expr.is_Add or expr.is_Mul:
-        return reduce(_plus if expr.is_Add else _times, sorted(parts, key=lambda part: np.ndim(part.value)))
+        return reduce(
+            _plus if expr.is_Add else _times, sorted(parts, key=lambda part: np.ndim(part.value))
+        )
     if expr.is_Pow:
         if expr.base.is_Rational and expr.base > 0 and not expr.exp.is_Integer:
             return evaluate(sp.exp(expr.exp * sp.log(expr.base), evaluate=False), values)
@@ -166,16 +188,26 @@ def _evaluated(expr: Any, values: dict[Expr, Rough]) -> Rough:
     if isinstance(expr, sp.log):
         return _rounded(np.log(x), error / np.abs(x))
     if isinstance(expr, sp.erfc):
-        return _rounded(value := special.erfc(x), np.where(value > 1e-290, 1.2 * np.exp(-x * x) * error + value * x * x * _UNIT, np.nan), 8)
+        return _rounded(
+            value := special.erfc(x),
+            np.where(value > 1e-290, 1.2 * np.exp(-x * x) * error + value * x * x * _UNIT, np.nan),
+            8,
+        )
     raise NoArrayForm
 
 
 def _summed(series: Any, values: dict[Expr, Rough]) -> Rough:
     low = evaluate(series.low, values)
     high = Rough(np.inf, 0) if series.high is S.Infinity else evaluate(series.high, values)
-    steady = [part for part in sp.preorder_traversal(series.body) if isinstance(part, Expr) and part.is_Symbol]
+    steady = [
+        part
+        for part in sp.preorder_traversal(series.body)
+        if isinstance(part, Expr) and part.is_Symbol
+    ]
     known = {symbol: values[symbol] for symbol in steady if symbol in values}
-    total = Rough(0.0, np.where((low.error == 0) & (high.error == 0) & (low.value <= high.value), 0, np.nan))
+    total = Rough(
+        0.0, np.where((low.error == 0) & (high.error == 0) & (low.value <= high.value), 0, np.nan)
+    )
     before = np.inf
     for step in range(_MOST_TERMS):
         index = low.value + step
@@ -187,11 +219,17 @@ def _summed(series: Any, values: dict[Expr, Rough]) -> Rough:
         if step == 0:
             known |= {e: r for e, r in scope.items() if not e.has(series.variable)}
         size = np.where(active, np.abs(term.value), 0)
-        total = _plus(total, Rough(np.where(active, term.value, 0), np.where(active, term.error, 0)))
+        total = _plus(
+            total, Rough(np.where(active, term.value, 0), np.where(active, term.error, 0))
+        )
         # The rest is taken to fall at least as fast as the last two terms did.
         rest = np.where(size == 0, 0, size * size / np.maximum(before - size, 0))
         unsettled = (rest > 1e-17 * np.abs(total.value)) | (total.value == 0)
-        if step > 8 and series.high is S.Infinity and not np.any(unsettled & np.isfinite(total.error)):
+        if (
+            step > 8
+            and series.high is S.Infinity
+            and not np.any(unsettled & np.isfinite(total.error))
+        ):
             return total
         before = size
     return Rough(total.value, np.where(unsettled, np.nan, total.error))

@@ -62,7 +62,9 @@ def _templated(expr: Basic, ages: dict[Expr, Symbol], given: dict[str, Expr]) ->
 def _fits(symbol: Symbol, number: Expr) -> bool:
     if symbol.is_integer and not number.is_integer:
         return False
-    if symbol.is_nonnegative and not (number.is_positive if symbol.is_positive else number.is_nonnegative):
+    if symbol.is_nonnegative and not (
+        number.is_positive if symbol.is_positive else number.is_nonnegative
+    ):
         return False
     return not (symbol.is_nonpositive and not number.is_negative)
 
@@ -119,7 +121,9 @@ def bind(expr: Expr, law: Law | None, assume: str | None, given: dict[str, Expr]
     numbers |= {symbol: given[symbol.name] for symbol in symbols if symbol not in numbers}
     # A value outside a symbol's usual range, such as n = 2.5, must not meet the shortcuts for it.
     unusual = tuple(
-        s for s in symbols if not _fits(s, numbers[s]) or (s in varied and (s.is_integer or s.is_nonnegative))
+        s
+        for s in symbols
+        if not _fits(s, numbers[s]) or (s in varied and (s.is_integer or s.is_nonnegative))
     )
     if unusual:
         expr, plain = _relaxed(expr, unusual)

@@ -18,7 +18,9 @@ _MOST_EXTRA_BITS = 6000
 _ROUNDS_NEAR_ZERO = 3
 
 
-def attempts(evaluate: Evaluation, bits: int, most_extra: int = _MOST_EXTRA_BITS) -> Iterator[Number]:
+def attempts(
+    evaluate: Evaluation, bits: int, most_extra: int = _MOST_EXTRA_BITS
+) -> Iterator[Number]:
     """Ever better values. Each is exact, or a ball that holds the true value."""
     extra, spare, earlier = _GUARD_BITS, 16, None
     while extra + spare <= most_extra:
@@ -55,7 +57,7 @@ def settled(evaluate: Evaluation, digits: int, is_zero: Callable[[], bool]) -> s
             found = _from_ball(result, digits, accept_tie=near_ties > 2)
             if found is not None:
                 return found
-        elif rounds == 0 and result.error > result.size - 1 and is_zero():
+        elif rounds == 1 and result.error > result.size - 1 and is_zero():
             return sp.Float(0, digits)
         elif rounds > _ROUNDS_NEAR_ZERO and result.error > result.size - 1:
             break
@@ -80,7 +82,7 @@ def _from_ball(ball: Ball, digits: int, accept_tie: bool) -> sp.Float | None:
         if _text(low, digits + 3)[:digits] != _text(high, digits + 3)[:digits] and not accept_tie:
             return None
         return sp.Float._new(ball.middle, libmp.dps_to_prec(digits), zero=False)
-    first, second = (_rounded(*libmp.to_rational(end), digits) for end in (low, high))
+    first, second = (_rounded(p, q, digits) for p, q in map(libmp.to_rational, (low, high)))
     if first != second and not accept_tie:
         return None
     return _as_float(ball.middle, max(first, second, key=lambda r: (r[1], abs(r[0]))), digits)
@@ -98,7 +100,9 @@ def _rounded(above: int, below: int, digits: int) -> tuple[int, int]:
     side, above, below = (-1 if above < 0 else 1), abs(int(above)), int(below)
     exponent = floor((above.bit_length() - below.bit_length() - 1) / log2(10)) - digits
     while True:
-        top, bottom = (above, below * 10**exponent) if exponent > 0 else (above * 10**-exponent, below)
+        top, bottom = (
+            (above, below * 10**exponent) if exponent > 0 else (above * 10**-exponent, below)
+        )
         mantissa = (2 * top + bottom) // (2 * bottom)
         if mantissa < 10**digits:
             return side * mantissa, exponent

@@ -34,7 +34,9 @@ def distribution_program(symbol: Any, compiler: Compiler) -> Program:
     if not variables:
         return compiler.compile(symbol.payoff)
     if len(variables) > 1:
-        raise UnsupportedError(f"{symbol.name} needs a function of one lifetime; use one T or one K")
+        raise UnsupportedError(
+            f"{symbol.name} needs a function of one lifetime; use one T or one K"
+        )
     distribution = _Distribution(symbol, variables[0], compiler)
     return distribution.mode if isinstance(symbol, kinds.Mode) else distribution.quantile
 
@@ -92,7 +94,9 @@ class _Distribution:
         time = self._time_at(level if slope < 0 else 1 - level, slope < 0, values, arithmetic)
         return self._at(self.payoff, values, arithmetic)(time)
 
-    def _time_at(self, chance: Number, latest: bool, values: Values, arithmetic: Arithmetic) -> Number:
+    def _time_at(
+        self, chance: Number, latest: bool, values: Values, arithmetic: Arithmetic
+    ) -> Number:
         """The time at which survival falls to `chance`: on a tie the earliest, or the latest."""
         beyond = self._at(self.beyond, values, arithmetic)
         nudge = arithmetic.number(Fraction(1 if latest else -1, 2**arithmetic.precision))
@@ -128,7 +132,11 @@ class _Distribution:
                 break
             if year > _MOST_YEARS:
                 raise PrecisionError("the lifetime has too many values to list; give a term")
-        outcomes.sort(key=cmp_to_key(lambda a, b: arithmetic.rough_sign(a[0] - b[0])))
+
+        def order(first: Any, second: Any) -> int:
+            return arithmetic.rough_sign(first[0] - second[0])
+
+        outcomes.sort(key=cmp_to_key(order))
         merged: list[list[Number]] = []
         for value, chance in outcomes:
             if merged and arithmetic.sign(value - merged[-1][0]) == 0:
@@ -159,8 +167,13 @@ class _Distribution:
         """The density of g(T) at g(t) is that of T at t, over |g'(t)|."""
         status, side = self.lifetime.status, self._slope(values, arithmetic)
         if side is None or term_lengths(status) or self.symbol.given is not S.true:
-            raise UnsupportedError("this mode needs a monotone function of T, with no term or condition")
-        density, steepness = self.compiler.compile(falling(status, self.time)), derivative(self.payoff, [self.time])
+            raise UnsupportedError(
+                "this mode needs a monotone function of T, with no term or condition"
+            )
+        density, steepness = (
+            self.compiler.compile(falling(status, self.time)),
+            derivative(self.payoff, [self.time]),
+        )
 
         def objective(scope: Values, finer: Arithmetic) -> Number:
             return finer.divide(density(scope, finer), side * steepness(scope, finer))
@@ -176,10 +189,14 @@ class _Distribution:
         ]  # fmt: skip
         rise = self._at(derivative(objective, [self.time]), values, arithmetic)
         if len(peaks) != 1 or peaks[0] == _GRID or max(heights) == inf:
-            raise UnsupportedError("the density has no single clear peak; take the mode of K instead")
+            raise UnsupportedError(
+                "the density has no single clear peak; take the mode of K instead"
+            )
         low, high = grid[max(0, peaks[0] - 1)], grid[peaks[0] + 1]
         if peaks[0] == 0 and arithmetic.sign(rise(low)) < 0:
             return self._at(self.payoff, values, arithmetic)(low)
         if arithmetic.rough_sign(rise(low)) <= 0 or arithmetic.rough_sign(rise(high)) >= 0:
-            raise UnsupportedError("the density has no single clear peak; take the mode of K instead")
+            raise UnsupportedError(
+                "the density has no single clear peak; take the mode of K instead"
+            )
         return self._at(self.payoff, values, arithmetic)(root_between(rise, low, high, arithmetic))

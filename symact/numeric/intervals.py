@@ -47,17 +47,23 @@ def _computed(expr: Expr, values: dict[Expr, Any], flint: Any) -> Any:
     if expr in (S.Pi, S.Exp1):
         return flint.arb.pi() if expr is S.Pi else flint.arb(1).exp()
     if isinstance(expr, sp.hyper) and (len(expr.ap), len(expr.bq)) in ((1, 1), (2, 1)):
-        z, *parameters = (_ball(part, values, flint) for part in (expr.argument, *expr.ap, *expr.bq))
+        z, *parameters = (
+            _ball(part, values, flint) for part in (expr.argument, *expr.ap, *expr.bq)
+        )
         return z.hypgeom_1f1(*parameters) if len(expr.ap) == 1 else z.hypgeom_2f1(*parameters)
     if expr.func not in _FUNCTIONS:
-        raise UnsupportedError("enclose needs a closed form or a table, and this has none; use value")
+        raise UnsupportedError(
+            "enclose needs a closed form or a table, and this has none; use value"
+        )
     return _FUNCTIONS[expr.func](*(_ball(arg, values, flint) for arg in expr.args))
 
 
 def _rational(point: Any) -> Expr:
     mantissa, exponent = point.man_exp()
     if abs(int(exponent)) > 10**7:
-        raise PrecisionError("the value is too large or too small to write as a fraction; use value")
+        raise PrecisionError(
+            "the value is too large or too small to write as a fraction; use value"
+        )
     return sp.Integer(int(mantissa)) * sp.Integer(2) ** int(exponent)
 
 

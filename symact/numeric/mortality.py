@@ -58,8 +58,12 @@ class Mortality:
         if entry is not None and self.law._has_selection:
             whole = sp.Integer(round(float(entry)))
             period = _constant(self.law._select_period(whole), arithmetic)
-            ahead, joined = (self.survival(entry, entry, t, arithmetic) for t in (age - entry, period))
-            return arithmetic.divide(self.survivors(None, entry + period, arithmetic) * ahead, joined)
+            ahead, joined = (
+                self.survival(entry, entry, t, arithmetic) for t in (age - entry, period)
+            )
+            return arithmetic.divide(
+                self.survivors(None, entry + period, arithmetic) * ahead, joined
+            )
         if arithmetic.rough_sign(age - first) >= 0:
             return radix * self.survival(None, first, age - first, arithmetic)
         return arithmetic.divide(radix, self.survival(None, age, first - age, arithmetic))
@@ -119,7 +123,9 @@ class ByYears(Mortality):
         if entry is None or not self.law._has_selection:
             return None
         if entry != int(float(entry)):
-            raise TableError("select rates are known at whole ages only; give a whole age at selection")
+            raise TableError(
+                "select rates are known at whole ages only; give a whole age at selection"
+            )
         return int(entry)
 
     def rate(self, entry: int | None, age: int, arithmetic: Arithmetic) -> Number:
@@ -133,7 +139,9 @@ class ByYears(Mortality):
                 memory[entry, age] = 1 - self._yearly_survival(entry, age, arithmetic)
         return memory[entry, age]
 
-    def whole_years(self, entry: int | None, age: int, years: int, arithmetic: Arithmetic) -> Number:
+    def whole_years(
+        self, entry: int | None, age: int, years: int, arithmetic: Arithmetic
+    ) -> Number:
         if self.formula:
             return self.formula.survival(entry, age, years, arithmetic)
         memory = self._memory(arithmetic)
@@ -141,7 +149,9 @@ class ByYears(Mortality):
         if len(chances) <= years:
             longer = list(chances)
             while len(longer) <= years and arithmetic.size(longer[-1]) > _GONE:
-                longer.append(longer[-1] * self._yearly_survival(entry, age + len(longer) - 1, arithmetic))
+                longer.append(
+                    longer[-1] * self._yearly_survival(entry, age + len(longer) - 1, arithmetic)
+                )
             chances = memory[entry, age, "onward"] = tuple(longer)
         if years < len(chances) or chances[-1] == 0:
             return chances[min(years, len(chances) - 1)]
@@ -159,7 +169,9 @@ class ByYears(Mortality):
         """
         return arithmetic.number(Fraction(1, 2 ** (arithmetic.bits if arithmetic.exact else 24)))
 
-    def _within_year(self, entry: int | None, age: int, part: Number, force: bool, arithmetic: Arithmetic) -> Number:
+    def _within_year(
+        self, entry: int | None, age: int, part: Number, force: bool, arithmetic: Arithmetic
+    ) -> Number:
         rate = self.rate(entry, age, arithmetic)
         if self.assume != "udd" and rate == 1:
             left = self.sliver(arithmetic) - part
@@ -169,11 +181,17 @@ class ByYears(Mortality):
                 return 0
             arithmetic.took_limit = True
             return arithmetic.divide(1, left) if force else left / self.sliver(arithmetic)
-        return (self.assumption.force if force else self.assumption.survival)(rate, part, arithmetic)
+        return (self.assumption.force if force else self.assumption.survival)(
+            rate, part, arithmetic
+        )
 
     def survival(self, entry: Number, age: Number, time: Number, arithmetic: Arithmetic) -> Number:
         self.require_alive(age, arithmetic)
-        entry, start, end = self._whole_entry(entry), arithmetic.floor(age), arithmetic.floor(age + time)
+        entry, start, end = (
+            self._whole_entry(entry),
+            arithmetic.floor(age),
+            arithmetic.floor(age + time),
+        )
         if time == 0:
             if start < self.law._origin()[0]:
                 self.rate(entry, start, arithmetic)
@@ -185,7 +203,9 @@ class ByYears(Mortality):
             return chance
         lived = self._within_year(entry, start, age - start, False, arithmetic)
         if lived == 0:
-            raise DomainError(f"nobody reaches age {float(age):g} under this assumption; give a lower age")
+            raise DomainError(
+                f"nobody reaches age {float(age):g} under this assumption; give a lower age"
+            )
         return arithmetic.divide(chance, lived)
 
     def force(self, entry: Number, age: Number, arithmetic: Arithmetic) -> Number:

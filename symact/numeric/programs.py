@@ -41,6 +41,19 @@ def _is_direct(node: Basic) -> bool:
     return isinstance(node, PRIMITIVES) and isinstance(node.status, Life)
 
 
+def _remembering(program: Program, symbols: list[Expr]) -> Program:
+    """Inside an integral, a symbol that does not move is evaluated once."""
+
+    def remembered(values: Values, arithmetic: Arithmetic) -> Number:
+        point = [values.get(symbol) for symbol in symbols]
+        last = arithmetic.memory.get(remembered)
+        if last is None or last[0] != point:
+            last = arithmetic.memory[remembered] = (point, program(values, arithmetic))
+        return last[1]
+
+    return remembered
+
+
 @lru_cache(maxsize=1024)
 def program_for(expr: Expr, law: Law | None, assume: str | None, closed: bool = True) -> Program:
     return Evaluator(law, assume, closed).compile(expr)
@@ -64,11 +77,15 @@ class Evaluator(Compiler):
         if isinstance(factor, sp.Piecewise) or not nodes:
             return 0
         chances = (kinds.Survival, kinds.Density, kinds.Failure, kinds.Survivors)
-        return 1 if all(isinstance(node, chances) for node in nodes) and not power.is_negative else 2
+        return (
+            1 if all(isinstance(node, chances) for node in nodes) and not power.is_negative else 2
+        )
 
     def cut_finders(self, body: Expr, variable: Expr) -> Iterator[CutFinder]:
         if body.has(kinds.CompleteAnnuity):
-            body = body.xreplace({n: complete_from_continuous(n) for n in body.atoms(kinds.CompleteAnnuity)})
+            body = body.xreplace(
+                {n: complete_from_continuous(n) for n in body.atoms(kinds.CompleteAnnuity)}
+            )
         body = unfolded(body, _is_direct)
         yield from super().cut_finders(body, variable)
         edges, clocks = [], []
@@ -92,7 +109,9 @@ class Evaluator(Compiler):
                 if law.assume != "udd" and law.omega is not S.Infinity:
                     yield from self._sliver_finder(clock, law, body, variable)
 
-    def _sliver_finder(self, clock: Expr, law: Law, body: Expr, variable: Expr) -> Iterator[CutFinder]:
+    def _sliver_finder(
+        self, clock: Expr, law: Law, body: Expr, variable: Expr
+    ) -> Iterator[CutFinder]:
         years, width = mortality(law), sp.Dummy(positive=True)
         assert isinstance(years, ByYears)
         for find in self.zero_finder(clock - law.omega + 1 - width, body * width, variable):
@@ -104,15 +123,23 @@ class Evaluator(Compiler):
         if isinstance(expr, sp.Derivative):
             return derivative(self.compile(expr.expr), expr.variables)
         if isinstance(expr, kinds.Lifetime):
-            raise NotationError(f"{expr} is random and has no value; put it inside mean() or quantile()")
+            raise NotationError(
+                f"{expr} is random and has no value; put it inside mean() or quantile()"
+            )
         if not isinstance(expr, Actuarial):
             return super().other(expr)
-        return self._guarded(expr, self._symbol(expr))
+        program = self._guarded(expr, self._symbol(expr))
+        costly = isinstance(
+            expr, (kinds.Statistic, kinds.Benefit, kinds.Expectation, kinds.Contract, kinds.Column)
+        )
+        return _remembering(program, list(expr.free_symbols)) if costly else program
 
     def _guarded(self, symbol: Any, program: Program) -> Program:
         needs = [(self.compile(need.amount), need.complaint) for need in requirements(symbol)]
         if symbol.discounted and not symbol.rate.is_number and not symbol.rate.is_nonnegative:
-            needs.append((self.compile(symbol.rate + 1), "a rate of interest is below -1; raise it"))
+            needs.append(
+                (self.compile(symbol.rate + 1), "a rate of interest is below -1; raise it")
+            )
         frequency = getattr(symbol, "m", S.One)
         if isinstance(symbol, kinds.Nominal) or frequency.is_integer and frequency.is_positive:
             frequency = None
@@ -138,8 +165,12 @@ class Evaluator(Compiler):
         complete = isinstance(symbol, kinds.CompleteAnnuity)
         for life in kinds.all_lives(symbol) if isinstance(symbol, kinds.OnStatus) else ():
             self.law_for(life)
-        defined = cache(lambda: self.compile(complete_from_continuous(symbol) if complete else define(symbol)))
-        if (complete or isinstance(symbol, kinds.Annuity) and has_formula(symbol)) and symbol.rate != 0:
+        defined = cache(
+            lambda: self.compile(complete_from_continuous(symbol) if complete else define(symbol))
+        )
+        if (
+            complete or isinstance(symbol, kinds.Annuity) and has_formula(symbol)
+        ) and symbol.rate != 0:
             return self._unless_interest_is_zero(symbol, defined())
         if self.closed and shortcuts.uses_columns(symbol, self.law):
             return self._from_columns(symbol, defined)
@@ -155,7 +186,8 @@ class Evaluator(Compiler):
 
         def checked(values: Values, arithmetic: Arithmetic) -> Number:
             for place, law in lives:
-                law.survival(*place(values, arithmetic), 0, arithmetic)
+                entry, age = place(values, arithmetic)
+                law.survival(entry, age, 0, arithmetic)
             return program(values, arithmetic)
 
         return checked
@@ -178,7 +210,9 @@ class Evaluator(Compiler):
             scope = {**values, **{name: slot(values, arithmetic) for name, slot in slots}}
             try:
                 applies = all(holds(scope, arithmetic) for holds in conditions)
-                applies = applies and all(arithmetic.rough_sign(scope[n]) >= 0 for n, _ in slots if n.is_nonnegative)
+                applies = applies and all(
+                    arithmetic.rough_sign(scope[n]) >= 0 for n, _ in slots if n.is_nonnegative
+                )
             except (Imprecise, ZeroDivisionError):
                 applies = False
             return formula(scope, arithmetic) if applies else fallback()(values, arithmetic)
@@ -231,7 +265,9 @@ class Evaluator(Compiler):
 
     def _ends_surely(self, status: Any) -> bool:
         parts = leaves(status)
-        return fails_once(status) and all(isinstance(p, Life) and self.law_for(p)._dies_out() for p in parts)
+        return fails_once(status) and all(
+            isinstance(p, Life) and self.law_for(p)._dies_out() for p in parts
+        )
 
     def _leaf(self, leaf: Any, dying: bool, through: bool) -> LifeState:
         if isinstance(leaf, Term):

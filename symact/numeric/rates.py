@@ -15,7 +15,9 @@ def rate_values(name: Expr, amount: Number, arithmetic: Arithmetic) -> Values:
     else:
         discount = amount if name == v else 1 - amount if name == d else 1 + amount
         if arithmetic.sign(discount) <= 0:
-            raise DomainError(f"{name} = {float(amount):g} is no rate of interest; i must exceed -1")
+            raise DomainError(
+                f"{name} = {float(amount):g} is no rate of interest; i must exceed -1"
+            )
         if name == i:
             discount = arithmetic.divide(1, discount)
     growth = arithmetic.divide(1, discount)

@@ -27,7 +27,13 @@ from symact.symbols.variables import i
 
 _FORCE = sp.Dummy("force", real=True)
 _MOST_LIVES = 4
-_INTEGRATED = (kinds.Annuity, kinds.Insurance, kinds.Expectation, kinds.YearsAhead, kinds.YearsAheadOfAll)
+_INTEGRATED = (
+    kinds.Annuity,
+    kinds.Insurance,
+    kinds.Expectation,
+    kinds.YearsAhead,
+    kinds.YearsAheadOfAll,
+)
 
 
 class ClosedForm(NamedTuple):
@@ -56,7 +62,11 @@ def generalised(symbol: Any) -> tuple[Expr, dict[Expr, Expr]]:
             return Term(stand_in(part.length, bool(part.length.is_integer)))
         return Life(stand_in(part.age, False), ABSENT, part.label)
 
-    slots = {n: with_leaves(a, leaf) for n, a in zip(symbol.slots, symbol.args, strict=True) if isinstance(a, Status)}
+    slots = {
+        n: with_leaves(a, leaf)
+        for n, a in zip(symbol.slots, symbol.args, strict=True)
+        if isinstance(a, Status)
+    }
     if isinstance(symbol, kinds.Benefit) and symbol.defer != 0:
         slots["defer"] = stand_in(symbol.defer, bool(symbol.defer.is_integer))
     if symbol.discounted and symbol.rate != i:
@@ -66,7 +76,9 @@ def generalised(symbol: Any) -> tuple[Expr, dict[Expr, Expr]]:
 
 
 def may_close(symbol: Any, law: Law | None) -> bool:
-    if not isinstance(symbol, _INTEGRATED) or isinstance(symbol, (kinds.Accumulation, kinds.CompleteAnnuity)):
+    if not isinstance(symbol, _INTEGRATED) or isinstance(
+        symbol, (kinds.Accumulation, kinds.CompleteAnnuity)
+    ):
         return False
     people = kinds.all_lives(symbol)
     if isinstance(symbol, kinds.Benefit):
@@ -75,7 +87,9 @@ def may_close(symbol: Any, law: Law | None) -> bool:
             return False
     laws = [law_of(life, law) for life in people]
     simple = all(
-        isinstance(law, FormulaLaw) and len(law._segments) == 1 and not law._has_selection
+        isinstance(law, FormulaLaw)
+        and len(law._segments) == 1
+        and not law._has_selection
         and not law._segments[0].survival.has(Total)
         for law in laws
     )
@@ -112,7 +126,13 @@ def uses_columns(symbol: Any, law: Law | None) -> bool:
     if not isinstance(symbol.status, Life) or symbol.status.is_select:
         return False
     table = law_of(symbol.status, law)
-    plain = (symbol.m, symbol.defer, symbol.pays, symbol.after, symbol.moment) == (1, 0, 1, ABSENT, 1)
+    plain = (symbol.m, symbol.defer, symbol.pays, symbol.after, symbol.moment) == (
+        1,
+        0,
+        1,
+        ABSENT,
+        1,
+    )
     return plain and isinstance(table, LifeTable) and table._is_rational and not table.is_open
 
 
@@ -122,5 +142,7 @@ def annuities_due(table: LifeTable, discount: Fraction) -> dict[int, Fraction]:
     column, following = {}, Fraction(0)
     for age in reversed(range(table.ages.start, int(table.omega))):
         rate = table._rate(age)
-        following = column[age] = 1 + discount * (1 - Fraction(int(rate.p), int(rate.q))) * following
+        following = column[age] = (
+            1 + discount * (1 - Fraction(int(rate.p), int(rate.q))) * following
+        )
     return column

@@ -59,8 +59,13 @@ class Antiderivatives:
         try:
             if self.depth > _DEEPEST:
                 raise UnsupportedError("a sum or integral does not reduce")
-            if any(p.exp.is_negative and p.base.is_Add and p.base.has(variable) for p in body.atoms(sp.Pow)):
-                body = sp.Add(*(self._cancelled(shape.expr) * c for shape, c in terms(body, variable).items()))
+            if any(
+                p.exp.is_negative and p.base.is_Add and p.base.has(variable)
+                for p in body.atoms(sp.Pow)
+            ):
+                body = sp.Add(
+                    *(self._cancelled(shape.expr) * c for shape, c in terms(body, variable).items())
+                )
             found = terms(body, variable).items()
             return sp.Add(*(scale * self._of_shape(shape, step) for shape, scale in found))
         finally:
@@ -80,11 +85,16 @@ class Antiderivatives:
         if settled != body:
             return self.of(self.context.normal(settled), variable, step)
         reduced = self._sum_by_parts(shape, step) if step != 0 else self._integral_by_parts(shape)
-        return -Tail.of(self._written_one_way(shape), variable, step) if reduced is None else reduced
+        return (
+            -Tail.of(self._written_one_way(shape), variable, step) if reduced is None else reduced
+        )
 
     def _written_one_way(self, shape: Shape) -> Expr:
         exponent = plain(shape.rate * shape.variable + shape.bend)
-        return sp.exp(exponent) * Shape(shape.variable, S.Zero, S.Zero, shape.degree, shape.powers).expr
+        return (
+            sp.exp(exponent)
+            * Shape(shape.variable, S.Zero, S.Zero, shape.degree, shape.powers).expr
+        )
 
     def _elementary(self, shape: Shape, step: Expr) -> Expr:
         variable, rate = shape.variable, S.Zero if cancels(shape.rate) else shape.rate
@@ -107,7 +117,9 @@ class Antiderivatives:
                 return lines[_earliest(atoms)]
         return None
 
-    def _from_pivot(self, body: Expr, variable: Expr, step: Expr, slope: Expr, offset: Expr) -> Expr:
+    def _from_pivot(
+        self, body: Expr, variable: Expr, step: Expr, slope: Expr, offset: Expr
+    ) -> Expr:
         age, facts = sp.Dummy("s", real=True), self.context.facts
         rising = facts.positive(slope)
         if not rising and not facts.positive(-slope):
@@ -152,7 +164,9 @@ class Antiderivatives:
         rest, lives = body / hazard, [base for base in bases if isinstance(base, Alive)]
         if hazard.order > 0:
             inner = Hazard(hazard.tag, hazard.order - 1, hazard.at)
-            return inner * rest - self.of(inner * self.context.slope(rest, variable), variable, S.Zero)
+            return inner * rest - self.of(
+                inner * self.context.slope(rest, variable), variable, S.Zero
+            )
         own = Alive(hazard.tag, hazard.at)
         if not lives and shape.rate == 0 and shape.degree == 0:
             return -sp.log(own)
@@ -181,7 +195,9 @@ class Antiderivatives:
                 parts.append(scale * (other * tail + self.of(rest, variable, S.Zero)))
             elif isinstance(other, Tail) and other.step == 0:
                 swapped = _precedes(tail, other)
-                parts.append(scale * (other * tail - _pair(tail, other) if swapped else _pair(other, tail)))
+                parts.append(
+                    scale * (other * tail - _pair(tail, other) if swapped else _pair(other, tail))
+                )
             else:
                 return None
         return sp.Add(*parts)

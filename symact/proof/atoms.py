@@ -70,11 +70,15 @@ class Tail(Atom):
 
     @property
     def free_symbols(self) -> set[Expr]:
-        return (self.body.free_symbols - {self.variable}) | self.step.free_symbols | self.at.free_symbols
+        return (
+            (self.body.free_symbols - {self.variable})
+            | self.step.free_symbols
+            | self.at.free_symbols
+        )
 
     def _xreplace(self, rule: Any) -> tuple[Basic, bool]:
         if self.variable not in rule:
-            return super()._xreplace(rule)  # type: ignore[no-any-return]
+            return super()._xreplace(rule)
         at, changed = self.at._xreplace(rule)
         return (self.moved(at) if changed else self), changed
 

@@ -38,7 +38,10 @@ def vanishes(shape: Shape, facts: Facts) -> tuple[bool, bool]:
         return False, False
     for life in growth.below:
         # l(s + h)/l(s) is at most 1.
-        match = next((a for a in growth.above if a.tag == life.tag and facts.nonnegative(a.at - life.at)), None)
+        match = next(
+            (a for a in growth.above if a.tag == life.tag and facts.nonnegative(a.at - life.at)),
+            None,
+        )
         if match is None:
             return False, False
         growth.above.remove(match)
@@ -58,9 +61,10 @@ def _measure(shape: Shape, facts: Facts, growth: _Growth) -> bool:
     variable = shape.variable
     growth.rate += shape.rate
     growth.degree += shape.degree
-    if shape.bend != 0:
-        if shape.bend.has(Atom) or not _falls_steeply(shape.bend, variable, facts, growth):
-            return False
+    if shape.bend != 0 and (
+        shape.bend.has(Atom) or not _falls_steeply(shape.bend, variable, facts, growth)
+    ):
+        return False
     for base, power in shape.powers:
         line = slope_and_offset(base.at if isinstance(base, Atom) else base, variable)
         rising = line is not None and facts.positive(line[0])
@@ -115,10 +119,14 @@ def _falls_steeply(bend: Expr, variable: Expr, facts: Facts, growth: _Growth) ->
         if shape.elementary and is_positive(-shape.rate, facts):
             continue
         lines = [slope_and_offset(base, variable) for base, _ in shape.powers]
-        if not all(line and facts.positive(line[0]) for line in lines) or not is_positive(-scale, facts):
+        if not all(line and facts.positive(line[0]) for line in lines) or not is_positive(
+            -scale, facts
+        ):
             return False
         degree = shape.degree + sp.Add(*(power for _, power in shape.powers))
-        if not (is_positive(shape.rate, facts) or (shape.rate == 0 and is_positive(degree - 1, facts))):
+        if not (
+            is_positive(shape.rate, facts) or (shape.rate == 0 and is_positive(degree - 1, facts))
+        ):
             return False
         growth.steep = True
     return True

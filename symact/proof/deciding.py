@@ -19,13 +19,14 @@ from symact.deadline import within
 from symact.definition.quantiles import in_force_of_interest
 from symact.errors import SymactError
 from symact.laws.law import Law
+from symact.laws.yearly import YearlyLaw
 from symact.proof.atoms import Slope
 from symact.proof.explanation import explained, for_display
-from symact.proof.identities import identity
-from symact.proof.inequalities import Prover, Shown
+from symact.proof.identities import UNIQUE_QUANTILE, identity
+from symact.proof.inequalities import SPREAD_OUT, Prover, Shown
 from symact.proof.refutation import Search
 from symact.proof.samples import NUMERICAL_FAILURES, Counterexample, Samples, roughly
-from symact.proof.setting import Setting, setting_for
+from symact.proof.setting import Setting, laws_in, setting_for
 from symact.symbols import quantities as kinds
 from symact.symbols.base import Actuarial, outermost
 from symact.symbols.statuses import Life, Term
@@ -35,6 +36,7 @@ from symact.symbols.variables import delta, i
 _QUICK_TRIALS = 12
 _WIDE_TRIALS = 500
 _CLOSE_LOOKS = 2
+_DEGENERATE_TRIALS = 50
 _SHARE_FOR_PROOF = 0.7
 _SCREENING_POINTS = 3
 
@@ -51,7 +53,14 @@ class Outcome:
 
 
 class Decision:
-    def __init__(self, claim: Any, law: Law | None, assume: str | None, where: Basic, outcome: Outcome | None = None) -> None:
+    def __init__(
+        self,
+        claim: Any,
+        law: Law | None,
+        assume: str | None,
+        where: Basic,
+        outcome: Outcome | None = None,
+    ) -> None:
         self.claim, self.basis = claim, (law, assume, where)
         self.setting = setting_for(sp.Tuple(*claim.args), law, assume, where)
         self.outcome = outcome or Outcome()
@@ -83,14 +92,18 @@ class Decision:
                 proof = identity(setting.prepare(claim.lhs - claim.rhs), setting)
                 if proof:
                     self._proved(partial(explained, claim, setting, proof), tuple(proof.conditions))
-                return proof is not None
+                return self.outcome.status != "undecided"
             difference = claim.lhs - claim.rhs
-            options = [(difference, True), (-difference, True)] if claim.rel_op == "!=" else [gap(claim)]
+            options = (
+                [(difference, True), (-difference, True)] if claim.rel_op == "!=" else [gap(claim)]
+            )
             for expr, strict in options:
                 found = self._inequality(expr, strict)
                 if found:
-                    self._proved(partial(_inequality_steps, claim, setting, found), found.conditions)
-                    return True
+                    self._proved(
+                        partial(_inequality_steps, claim, setting, found), found.conditions
+                    )
+                    return self.outcome.status != "undecided"
         except SymactError:
             return False
         return False
@@ -116,11 +129,31 @@ class Decision:
                     return False
         return True
 
+    def _law_breaks(self, conditions: tuple[Any, ...]) -> bool:
+        """A given law may itself be degenerate: it may end, or have tied quantiles."""
+        laws = laws_in(self.claim, self.basis[0])
+        if UNIQUE_QUANTILE in conditions and laws and self._refute(_DEGENERATE_TRIALS):
+            return True
+        if SPREAD_OUT not in conditions or self.claim.rel_op in ("<=", ">=", "=="):
+            return False
+        if not any(isinstance(law, YearlyLaw) or law.omega is not S.Infinity for law in laws):
+            return False
+        if self._refute(_DEGENERATE_TRIALS):
+            return True
+        for point in self.search.ties:
+            if self._refuted(self.search.tie_confirmed(point)):
+                break
+        return bool(self.search.ties)
+
     def _proved(self, steps: Callable[[], tuple[Step, ...]], conditions: tuple[Any, ...]) -> None:
+        if self._law_breaks(conditions):
+            return
         stated = (*self.setting.needs, *_denominators(self.claim, self.setting), *conditions)
         if self.claim.has(sp.Derivative) and self.claim.has(Term, *KINKS, *STEPS):
             stated += ("the derivative exists",)
-        restored = (self.setting.restore(to_sympy(c) if isinstance(c, Basic) else c) for c in stated)
+        restored = (
+            self.setting.restore(to_sympy(c) if isinstance(c, Basic) else c) for c in stated
+        )
         self.outcome.steps = steps
         self.outcome.conditions = tuple(c for c in dict.fromkeys(restored) if c is not S.true)
         self.outcome.status = "proved"
@@ -155,8 +188,8 @@ class Decision:
         if claim.rel_op in ("<=", ">=") or not self._can_replay():
             return False
         self.search.run(4 * _QUICK_TRIALS)
-        difference, ages = claim.lhs - claim.rhs, self.search.samples.ages
-        near = [p for p in self.outcome.agreed if abs(roughly(difference, p) or 0) < 1e-12]
+        ages = self.search.samples.ages
+        near = self.search.ties
         if not near or (claim.rel_op != "!=" and not self._inequality(gap(claim)[0], False)):
             return False
         for point in islice(near, 6):
@@ -185,9 +218,13 @@ def _denominators(claim: Any, setting: Setting) -> list[Basic]:
         if not power.exp.is_negative or not power.base.free_symbols <= claim.free_symbols:
             continue
         base = power.base
-        if kinds.free_lifetimes(base) or (isinstance(base, kinds.Nominal) and base.rate == i and setting.facts.positive(delta)):
+        if kinds.free_lifetimes(base) or (
+            isinstance(base, kinds.Nominal) and base.rate == i and setting.facts.positive(delta)
+        ):
             continue
-        if base.has(Actuarial) or not is_nonzero(in_force_of_interest(base.xreplace(setting.renamed)), setting.facts):
+        if base.has(Actuarial) or not is_nonzero(
+            in_force_of_interest(base.xreplace(setting.renamed)), setting.facts
+        ):
             found.append(sp.Ne(base, 0, evaluate=False))
     return found
 
@@ -195,5 +232,9 @@ def _denominators(claim: Any, setting: Setting) -> list[Basic]:
 def _inequality_steps(claim: Any, setting: Setting, found: Shown) -> tuple[Step, ...]:
     steps = [Step(for_display(step.expr, setting), step.reason) for step in found.steps]
     if not steps or steps[-1].expr not in (claim, claim.reversed):
-        steps.append(Step(claim, "from the above, by exact algebra" if steps else "by the signs of its parts"))
+        steps.append(
+            Step(
+                claim, "from the above, by exact algebra" if steps else "by the signs of its parts"
+            )
+        )
     return tuple(steps)

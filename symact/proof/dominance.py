@@ -31,7 +31,14 @@ from symact.symbols import quantities as kinds
 from symact.symbols.base import Actuarial, outermost
 from symact.symbols.statuses import Life, Status, Term, lives, with_leaves
 
-_LINEAR = (kinds.Annuity, kinds.Insurance, kinds.PureEndowment, kinds.Expectation, kinds.Survival, kinds.Failure)
+_LINEAR = (
+    kinds.Annuity,
+    kinds.Insurance,
+    kinds.PureEndowment,
+    kinds.Expectation,
+    kinds.Survival,
+    kinds.Failure,
+)
 _MOST_LIVES = 3
 _WITNESS_DEPTH = 2
 _MOST_WITNESSES = 150
@@ -52,7 +59,12 @@ def is_linear(symbol: Any) -> bool:
         repeats = any(max(Counter(lives(s)).values(), default=0) > 1 for s in statuses)
         nested = [s for s in outermost(symbol.payoff) if not isinstance(s, kinds.Lifetime)]
         certain = all(isinstance(s, kinds.Benefit) and kinds.is_certain(s) for s in nested)
-        return symbol.given is S.true and not repeats and certain and not symbol.payoff.has(kinds.Statistic)
+        return (
+            symbol.given is S.true
+            and not repeats
+            and certain
+            and not symbol.payoff.has(kinds.Statistic)
+        )
     if not isinstance(symbol, _LINEAR) or isinstance(symbol, kinds.Accumulation):
         return False
     return not any(arg.has(Actuarial, Total) for arg in symbol.args)
@@ -62,9 +74,13 @@ class _Lifetimes:
     """A time of death for each life: whole years, whole periods of 1/m, and a fraction."""
 
     def __init__(self, symbols: list[Any]) -> None:
-        frequencies = {symbol.m for symbol in symbols if isinstance(symbol, kinds.Benefit)} - {S.One}
+        frequencies = {symbol.m for symbol in symbols if isinstance(symbol, kinds.Benefit)} - {
+            S.One
+        }
         self.m = sp.lcm(list(frequencies)) if frequencies else S.One
-        self.counts_years = any(unfolded(symbol).has(Series, sp.floor, sp.ceiling) for symbol in symbols)
+        self.counts_years = any(
+            unfolded(symbol).has(Series, sp.floor, sp.ceiling) for symbol in symbols
+        )
         self.markers: dict[tuple[Life, int], Expr] = {}
         self.times: dict[Expr, Expr] = {}
         self.bounds: list[tuple[Expr, bool]] = []
@@ -79,7 +95,9 @@ class _Lifetimes:
             seen[leaf] += 1
             return leaf if isinstance(leaf, Term) else self._life(leaf, seen[leaf])
 
-        return symbol.func(*(with_leaves(a, mark) if isinstance(a, Status) else a for a in symbol.args))
+        return symbol.func(
+            *(with_leaves(a, mark) if isinstance(a, Status) else a for a in symbol.args)
+        )
 
     def _life(self, life: Life, occurrence: int) -> Life:
         if (life, occurrence) not in self.markers:
@@ -93,7 +111,10 @@ class _Lifetimes:
     def _time(self, suffix: str) -> Expr:
         if not self.counts_years:
             return sp.Dummy(f"T{suffix}", positive=True)
-        years, part = sp.Dummy(f"K{suffix}", integer=True, nonnegative=True), sp.Dummy(f"F{suffix}", positive=True)
+        years, part = (
+            sp.Dummy(f"K{suffix}", integer=True, nonnegative=True),
+            sp.Dummy(f"F{suffix}", positive=True),
+        )
         self.bounds.append((1 - part, True))
         if self.m == 1:
             return years + part
@@ -106,9 +127,16 @@ class _Lifetimes:
         return self.times[marker]
 
     def payoff(self, expr: Basic) -> Basic:
-        if isinstance(expr, Area) and any(f.has(expr.variable) for f in expr.body.atoms(kinds.Force)):
+        if isinstance(expr, Area) and any(
+            f.has(expr.variable) for f in expr.body.atoms(kinds.Force)
+        ):
             marks = [force for force in expr.body.atoms(kinds.Force) if force.has(expr.variable)]
-            return sp.Add(*(self._at_death(expr, t) for t in sp.Add.make_args(multiplied_out(expr.body, marks))))
+            return sp.Add(
+                *(
+                    self._at_death(expr, t)
+                    for t in sp.Add.make_args(multiplied_out(expr.body, marks))
+                )
+            )
         if isinstance(expr, kinds.Survival):
             return indicator(expr.time < self._time_of(expr))
         return rebuilt(expr, self.payoff)
@@ -134,7 +162,9 @@ def dominance(expr: Expr, facts: Facts) -> Dominance | None:
     plain = expr.xreplace(marks)
     if not symbols or not all(map(is_linear, symbols)) or plain.has(Life):
         return None
-    if any(sp.expand(plain.diff(mark)).has(*marks.values()) for mark in marks.values()) or plain.has(sp.Piecewise, sp.floor, sp.ceiling, sp.Min, sp.Max, sp.Abs):
+    if any(
+        sp.expand(plain.diff(mark)).has(*marks.values()) for mark in marks.values()
+    ) or plain.has(sp.Piecewise, sp.floor, sp.ceiling, sp.Min, sp.Max, sp.Abs):
         return None
     try:
         return _compared(expr, symbols, facts)
@@ -151,7 +181,11 @@ def _compared(expr: Expr, symbols: list[Any], facts: Facts) -> Dominance | None:
     for piece, case in cases(payoff, known):
         if _needs_a_tie(case, lifetimes):
             continue
-        narrowed = (found for narrow in _one_value_at_a_time(case) for found in cases(by_periods(piece, narrow), narrow))
+        narrowed = (
+            found
+            for narrow in _one_value_at_a_time(case)
+            for found in cases(by_periods(piece, narrow), narrow)
+        )
         for part, within in narrowed:
             part, forced = with_forced_values(part, within, frozenset())
             within = within.bounded(*forced.bounds)
@@ -165,10 +199,14 @@ def _compared(expr: Expr, symbols: list[Any], facts: Facts) -> Dominance | None:
         return None
     witnesses = _witnesses(symbols, list(lifetimes.times.values()), facts) if overall.side else ()
     strict = any(all(_is_strict(*leaf, witness) for leaf in leaves) for witness in witnesses)
-    return Dominance(Sign(overall.side, bool(strict)), tuple(dict.fromkeys(leaf[0] for leaf in leaves)))
+    return Dominance(
+        Sign(overall.side, bool(strict)), tuple(dict.fromkeys(leaf[0] for leaf in leaves))
+    )
 
 
-def _is_strict(amount: Expr, case: Facts, found: Sign | None, witness: list[tuple[Expr, bool]]) -> bool:
+def _is_strict(
+    amount: Expr, case: Facts, found: Sign | None, witness: list[tuple[Expr, bool]]
+) -> bool:
     there = case.bounded(*witness)
     if (found and found.strict) or there.impossible:
         return True
@@ -187,14 +225,18 @@ def _one_value_at_a_time(case: Facts) -> list[Facts]:
 
 def _needs_a_tie(case: Facts, lifetimes: _Lifetimes) -> bool:
     """Lifetimes are continuous, so a case that fixes one exactly has no chance."""
-    continuous = {s for time in lifetimes.times.values() for s in time.free_symbols if not s.is_integer}
+    continuous = {
+        s for time in lifetimes.times.values() for s in time.free_symbols if not s.is_integer
+    }
     return any(
         not strict and sp.expand_mul(expr).free_symbols & continuous and case.nonnegative(-expr)
         for expr, strict in case.bounds
     )
 
 
-def _witnesses(symbols: list[Any], times: list[Expr], facts: Facts) -> Iterator[list[tuple[Expr, bool]]]:
+def _witnesses(
+    symbols: list[Any], times: list[Expr], facts: Facts
+) -> Iterator[list[tuple[Expr, bool]]]:
     """Ranges of the lifetimes that exist whatever the parameters are."""
     points = {S.Zero}
     for symbol in symbols:
@@ -204,6 +246,15 @@ def _witnesses(symbols: list[Any], times: list[Expr], facts: Facts) -> Iterator[
     marks = [point for point in sp.ordered(points) if point.is_finite and facts.nonnegative(point)]
     far = sp.Add(*marks) + 2
     ranges = [(far + n, far + n + 1) for n in range(len(times))] + [(p, p + 1) for p in marks]
-    ranges += [r for a, b in combinations(marks, 2) for r in ((a, b), (b, a)) if facts.positive(r[1] - r[0])]
+    ranges += [
+        r
+        for a, b in combinations(marks, 2)
+        for r in ((a, b), (b, a))
+        if facts.positive(r[1] - r[0])
+    ]
     for choice in islice(product(ranges, repeat=len(times)), _MOST_WITNESSES):
-        yield [b for time, (low, high) in zip(times, choice, strict=True) for b in ((time - low, True), (high - time, True))]
+        yield [
+            b
+            for time, (low, high) in zip(times, choice, strict=True)
+            for b in ((time - low, True), (high - time, True))
+        ]

@@ -59,11 +59,23 @@ def _solved(equation: Expr, only_lives: bool) -> dict[Expr, Expr] | None:
     above = ring.lowest_terms(equation)[0]
 
     def rank(atom: Any) -> tuple[int, int]:
-        kind = 0 if isinstance(atom, Tail) else 2 if isinstance(atom, Alive) else 1 if isinstance(atom, Atom) else 3
+        kind = (
+            0
+            if isinstance(atom, Tail)
+            else 2
+            if isinstance(atom, Alive)
+            else 1
+            if isinstance(atom, Atom)
+            else 3
+        )
         return kind, -sp.count_ops(atom)
 
-    for atom, generator in sorted(zip(ring.atoms, ring.ring.gens, strict=True), key=lambda pair: rank(pair[0])):
-        eligible = isinstance(atom, Atom) or (not only_lives and not atom.is_Dummy and not atom.is_Symbol)
+    for atom, generator in sorted(
+        zip(ring.atoms, ring.ring.gens, strict=True), key=lambda pair: rank(pair[0])
+    ):
+        eligible = isinstance(atom, Atom) or (
+            not only_lives and not atom.is_Dummy and not atom.is_Symbol
+        )
         if eligible and above.degree(generator) == 1:
             slope = above.diff(generator)
             root = ring.expression(slope * generator - above) / ring.expression(slope)

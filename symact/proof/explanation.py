@@ -26,7 +26,7 @@ from symact.symbols import quantities as kinds
 from symact.symbols.base import ABSENT, Actuarial, outermost
 from symact.symbols.statuses import Life
 from symact.symbols.steps import Named, Note, Step, listed
-from symact.symbols.variables import d, delta, i, v
+from symact.symbols.variables import delta, i
 
 _MOST_SYMBOLS = 8
 
@@ -82,7 +82,11 @@ class _Columns:
 
 def _without_slopes(expr: Basic) -> Basic:
     expr = rebuilt(expr, _without_slopes)
-    return sp.Derivative(expr.subject, expr.variable, evaluate=False) if isinstance(expr, Slope) else expr
+    return (
+        sp.Derivative(expr.subject, expr.variable, evaluate=False)
+        if isinstance(expr, Slope)
+        else expr
+    )
 
 
 def explained(claim: Any, setting: Setting, proof: Identity) -> tuple[Step, ...]:
@@ -106,7 +110,7 @@ def for_display(statement: Basic, setting: Setting) -> Basic:
 
 
 def _definitions(sides: list[Expr], setting: Setting) -> list[Step]:
-    steps, pending, seen = [], outermost(sp.Tuple(*sides)), set()
+    steps, pending, seen = list[Step](), outermost(sp.Tuple(*sides)), set()
     while pending and len(steps) < _MOST_SYMBOLS:
         symbol = pending.pop(0)
         if symbol in seen or any(s.is_Dummy for s in symbol.free_symbols):
@@ -114,10 +118,19 @@ def _definitions(sides: list[Expr], setting: Setting) -> list[Step]:
         seen.add(symbol)
         passed = through_monotone(symbol, setting.facts)
         if passed != symbol:
-            steps.append(Step(equation(symbol, passed), "the function is monotone, so the quantile passes through it"))
+            steps.append(
+                Step(
+                    equation(symbol, passed),
+                    "the function is monotone, so the quantile passes through it",
+                )
+            )
         elif (meaning := define(symbol)) is not None:
             steps.append(Step(equation(symbol, meaning), reason_for(symbol)))
-            pending += [s for s in outermost(meaning) if isinstance(s, (kinds.Benefit, kinds.Contract, kinds.Statistic))]
+            pending += [
+                s
+                for s in outermost(meaning)
+                if isinstance(s, (kinds.Benefit, kinds.Contract, kinds.Statistic))
+            ]
     return steps
 
 
@@ -135,8 +148,14 @@ def _by_law(sides: list[Expr], setting: Setting) -> list[Step]:
 
 
 def _reductions(claim: Any, sides: list[Expr], setting: Setting, proof: Identity) -> list[Step]:
-    symbols = [s for s in outermost(sp.Tuple(*sides)) if s.has(Life) and not any(f.is_Dummy for f in s.free_symbols)]
-    subjects = [s for s in symbols if not isinstance(s, (kinds.Column, kinds.Force, kinds.Quantile))][:_MOST_SYMBOLS]
+    symbols = [
+        s
+        for s in outermost(sp.Tuple(*sides))
+        if s.has(Life) and not any(f.is_Dummy for f in s.free_symbols)
+    ]
+    subjects = [
+        s for s in symbols if not isinstance(s, (kinds.Column, kinds.Force, kinds.Quantile))
+    ][:_MOST_SYMBOLS]
     forms, used = [], []
     for subject in (*subjects, *sides):
         start, facts = opened(subject, setting, proof.method, {})
@@ -168,18 +187,35 @@ def _reductions(claim: Any, sides: list[Expr], setting: Setting, proof: Identity
         if equation(side, common) not in [line.expr for line in lines] and side != common:
             reason = f"the {name} side" + (", taking first terms out of the sums" if moved else "")
             lines.append(Step(equation(side, common), reason))
-    legend = [Step(equation(name, meaning), "notation") for name, meaning in columns.meanings.items()]
+    legend = [
+        Step(equation(name, meaning), "notation") for name, meaning in columns.meanings.items()
+    ]
     return [*legend, *lines, Step(claim, "both sides are the same")]
 
 
 def _conclusion(claim: Any, setting: Setting, proof: Identity) -> list[Step]:
     reason: str = "the difference of the two sides cancels exactly"
     if proof.by_constancy is not None:
-        reason = Note("the difference of the two sides is zero at first, and does not change with {}", proof.by_constancy)
+        reason = Note(
+            "the difference of the two sides is zero at first, and does not change with {}",
+            proof.by_constancy,
+        )
     if len(proof.cases) > 1:
         each = [
-            listed([(expr > 0) if strict else (expr >= 0) for expr, strict in facts.bounds if (expr, strict) not in setting.facts.bounds and not expr.is_number], " and ")
+            listed(
+                [
+                    (expr > 0) if strict else (expr >= 0)
+                    for expr, strict in facts.bounds
+                    if (expr, strict) not in setting.facts.bounds and not expr.is_number
+                ],
+                " and ",
+            )
             for facts in proof.cases[:4]
         ]
-        reason = Note("{} in each of {} cases: {}", reason, len(proof.cases), listed([*each, *["..."] * (len(proof.cases) > 4)], "; "))
+        reason = Note(
+            "{} in each of {} cases: {}",
+            reason,
+            len(proof.cases),
+            listed([*each, *["..."] * (len(proof.cases) > 4)], "; "),
+        )
     return [Step(claim, reason)]

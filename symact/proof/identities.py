@@ -9,6 +9,7 @@ from typing import Any
 import sympy as sp
 from sympy import Expr, S
 
+from symact.algebra.canonical import FINEST_ROOT
 from symact.algebra.facts import Facts
 from symact.algebra.kinks import KINKS, STEPS, cases, cut_ranges
 from symact.algebra.periods import by_periods
@@ -57,7 +58,9 @@ def methods(expr: Expr, setting: Setting) -> Iterator[str]:
         yield "law"
 
 
-def opened(expr: Expr, setting: Setting, method: str, conditions: dict[Any, None]) -> tuple[Expr, Facts]:
+def opened(
+    expr: Expr, setting: Setting, method: str, conditions: dict[Any, None]
+) -> tuple[Expr, Facts]:
     """`expr` in the terms that the normal form takes, apart from its kinks."""
     facts = setting.facts
     if expr.has(kinds.Quantile, kinds.Mode):
@@ -101,7 +104,11 @@ def pieces(expr: Expr, facts: Facts, setting: Setting, method: str) -> Iterator[
 def _with_one_rounding(expr: Expr) -> Iterator[Expr]:
     """Where both floor(t) and ceiling(t) occur, t is whole or they differ by 1."""
     floors = {step.args[0] for step in expr.atoms(sp.floor)}
-    both = [c for c in sp.ordered(expr.atoms(sp.ceiling)) if c.args[0] in floors and c.free_symbols <= expr.free_symbols]
+    both = [
+        c
+        for c in sp.ordered(expr.atoms(sp.ceiling))
+        if c.args[0] in floors and c.free_symbols <= expr.free_symbols
+    ]
     if not both or expr.has(Slope):
         yield expr
         return
@@ -115,7 +122,9 @@ def with_forced_values(expr: Expr, facts: Facts, varied: frozenset[Expr]) -> tup
         usable = (
             {symbol: value}
             for symbol, value in facts.pinned()
-            if symbol != delta and expr.has(symbol) and varied.isdisjoint({symbol, *value.free_symbols})
+            if symbol != delta
+            and expr.has(symbol)
+            and varied.isdisjoint({symbol, *value.free_symbols})
         )
         change = next(usable, None) if len(facts.bounds) > 1 else None
         if change is None:
@@ -131,9 +140,14 @@ def identity(expr: Expr, setting: Setting) -> Identity | None:
         proof = Identity(method)
         try:
             start, facts = opened(expr, setting, method, proof.conditions)
-            if all(_vanishes(piece, known, proof) for piece, known in pieces(start, facts, setting, method)):
-                if proof.cases:
-                    return proof
+            if (
+                all(
+                    _vanishes(piece, known, proof)
+                    for piece, known in pieces(start, facts, setting, method)
+                )
+                and proof.cases
+            ):
+                return proof
         except SymactError:
             continue
     return None
@@ -187,7 +201,8 @@ def _zero_proofs(bound: Bound) -> Iterator[Identity | None]:
     varied = {variable for node in bound.expr.atoms(sp.Derivative) for variable in node.variables}
     fixed = {symbol: number for symbol, number in bound.numbers.items() if symbol not in varied}
     rates = [sp.Ne(delta, 0), sp.Eq(*bound.rate)] if bound.rate else [S.true]
-    for numbers, where in [({}, rates[0]), *((fixed, rate) for rate in rates)]:
+    short = all(number.is_Rational and number.q <= FINEST_ROOT for number in fixed.values())
+    for numbers, where in [({}, rates[0]), *((fixed, rate) for rate in rates if short)]:
         try:
             expr = bound.expr.xreplace(numbers)
             setting = setting_for(expr, bound.law, bound.assume, where)

@@ -19,6 +19,7 @@ from symact.algebra.kinks import KINKS, STEPS, cases
 from symact.algebra.rational import factors
 from symact.algebra.signs import POSITIVE, ZERO, Sign, is_nonzero, sign, sum_of_signs
 from symact.algebra.totals import Total, rebuilt
+from symact.closed.tidy import in_usual_rates
 from symact.definition.benefits import complete_from_continuous, has_formula
 from symact.definition.meaning import define
 from symact.definition.moments import as_symbols
@@ -27,7 +28,6 @@ from symact.errors import SymactError
 from symact.proof.atoms import Atom, Slope
 from symact.proof.dominance import dominance, is_linear
 from symact.proof.elimination import in_terms_of
-from symact.closed.tidy import in_usual_rates
 from symact.proof.explanation import equation
 from symact.proof.identities import UNIQUE_QUANTILE, identity, methods, opened, pieces
 from symact.proof.jensen import Lemma, jensen_lemmas
@@ -47,7 +47,9 @@ _PER_HEAD: dict[type, Callable[[Any], Expr]] = {
     kinds.YearsLived: lambda s: b.lx(s.status) * b.ering(s.status, n=1),
     kinds.YearsAhead: lambda s: b.lx(s.status) * b.ering(s.status),
     kinds.SurvivorsTail: lambda s: b.Dx(s.status, i=s.rate) * b.adue(s.status, i=s.rate),
-    kinds.SurvivorsSecondTail: lambda s: b.Dx(s.status, i=s.rate) * b.adue(s.status, pays="I", i=s.rate),
+    kinds.SurvivorsSecondTail: lambda s: (
+        b.Dx(s.status, i=s.rate) * b.adue(s.status, pays="I", i=s.rate)
+    ),
     kinds.DeathsTail: lambda s: b.Dx(s.status, i=s.rate) * b.A(s.status, i=s.rate),
     kinds.DeathsSecondTail: lambda s: b.Dx(s.status, i=s.rate) * b.A(s.status, pays="I", i=s.rate),
 }
@@ -72,14 +74,20 @@ class Prover:
         """A proof that the prepared `gap` is positive, or at least not negative."""
         quantiles = (UNIQUE_QUANTILE,) if gap.has(kinds.Quantile) else ()
         gap = self._in_basic_symbols(through_monotone(gap, self.facts))
-        moments = {s: found for s in outermost(gap, kinds.Variance) if (found := as_symbols(s)) is not None}
+        moments = {
+            s: found for s in outermost(gap, kinds.Variance) if (found := as_symbols(s)) is not None
+        }
         attempts = [self._directly, self._by_normal_form, self._by_rewriting, self._by_bounds]
         if _has_mean_in_exponent(gap):
             attempts = [self._directly, self._by_bounds, self._by_normal_form, self._by_rewriting]
         for attempt, form in product(attempts, dict.fromkeys([gap, gap.xreplace(moments)])):
             found = attempt(form, strict)
             if found:
-                links = [Step(equation(*pair), "the moments of a present value") for pair in moments.items() if form != gap]
+                links = [
+                    Step(equation(*pair), "the moments of a present value")
+                    for pair in moments.items()
+                    if form != gap
+                ]
                 return Shown(found.sign, (*links, *found.steps), (*found.conditions, *quantiles))
         return None
 
@@ -91,7 +99,9 @@ class Prover:
             return self._in_basic_symbols(_PER_HEAD[type(expr)](expr))
         if isinstance(expr, kinds.CompleteAnnuity):
             return self._in_basic_symbols(complete_from_continuous(expr))
-        composite = isinstance(expr, (kinds.Contract, kinds.Accumulation, kinds.Nominal, kinds.Column))
+        composite = isinstance(
+            expr, (kinds.Contract, kinds.Accumulation, kinds.Nominal, kinds.Column)
+        )
         certain = isinstance(expr, kinds.Benefit) and kinds.is_certain(expr)
         if composite or (certain and (has_formula(expr) or not expr.has(Life))):
             meaning = define(expr)
@@ -104,11 +114,15 @@ class Prover:
             return POSITIVE, None
         if isinstance(symbol, kinds.Variance):
             return (POSITIVE if isinstance(symbol.payoff, kinds.Lifetime) else _WEAK), None
-        if isinstance(symbol, kinds.Force) or isinstance(getattr(symbol, "payoff", None), kinds.Lifetime):
+        if isinstance(symbol, kinds.Force) or isinstance(
+            getattr(symbol, "payoff", None), kinds.Lifetime
+        ):
             return _WEAK, None
         if not is_linear(symbol):
             return None, None
-        capped = isinstance(symbol, (kinds.Survival, kinds.Failure, kinds.Insurance, kinds.PureEndowment))
+        capped = isinstance(
+            symbol, (kinds.Survival, kinds.Failure, kinds.Insurance, kinds.PureEndowment)
+        )
         found = dominance(symbol, self.facts), dominance(1 - symbol, self.facts) if capped else None
         above, below = (each.sign if each and each.sign.side == 1 else None for each in found)
         return above, below
@@ -120,8 +134,14 @@ class Prover:
         facts = Facts(tuple((e.xreplace(marks), strict) for e, strict in self.facts.bounds))
         for part, mark in marks.items():
             above, below = self._range(part)
-            facts = facts.bounded(*((e, s.strict) for e, s in ((mark, above), (1 - mark, below)) if s))
-        survivors = [part for part in parts if isinstance(part, kinds.Survivors) and not part.status.is_select]
+            facts = facts.bounded(
+                *((e, s.strict) for e, s in ((mark, above), (1 - mark, below)) if s)
+            )
+        survivors = [
+            part
+            for part in parts
+            if isinstance(part, kinds.Survivors) and not part.status.is_select
+        ]
         for pair in combinations(survivors, 2):
             for young, old in (pair, pair[::-1]):
                 years = old.status.age - young.status.age
@@ -132,7 +152,10 @@ class Prover:
     def _elementary_sign(self, expr: Expr) -> Sign | None:
         masked, _, facts = self._masked(expr)
         try:
-            found = [sign(NormalForm(known).normal(piece), known) for piece, known in cases(masked, facts)]
+            found = [
+                sign(NormalForm(known).normal(piece), known)
+                for piece, known in cases(masked, facts)
+            ]
         except SymactError:
             return None
         overall = sum_of_signs(found)
@@ -142,41 +165,62 @@ class Prover:
         compared = dominance(factor, self.facts) if len(outermost(factor)) > 1 else None
         found = None if compared and compared.sign.strict else self._elementary_sign(factor)
         if found and (found.strict or not factor.has(Life)):
-            step = Step(relation(factor, S.Zero, found), "by the signs of its parts, or of its derivatives")
+            step = Step(
+                relation(factor, S.Zero, found), "by the signs of its parts, or of its derivatives"
+            )
             obvious = not factor.is_Add
             return Shown(found, () if obvious else (step,), (SPREAD_OUT,) * factor.has(Life))
         compared = compared or dominance(factor, self.facts)
         if compared is None:
             return found and Shown(found)
-        payoffs = [in_usual_rates(p, self.facts) for p in compared.payoffs if p != 0][:3] or [S.Zero]
+        payoffs = [in_usual_rates(p, self.facts) for p in compared.payoffs if p != 0][:3] or [
+            S.Zero
+        ]
         reason = Note("for a death at T = K + F the payoffs differ by {}", listed(payoffs, " or "))
         if not any(s.name[0] in "KF" for p in payoffs for s in p.free_symbols if s.is_Dummy):
             reason = Note("for every lifetime the payoffs differ by {}", listed(payoffs, " or "))
-        step = Step(relation(factor, S.Zero, compared.sign), Note("{}, which never changes sign", reason))
+        step = Step(
+            relation(factor, S.Zero, compared.sign), Note("{}, which never changes sign", reason)
+        )
         return Shown(compared.sign, (step,), (SPREAD_OUT,) * compared.sign.strict)
 
     def _directly(self, gap: Expr, strict: bool) -> Shown | None:
         if not strict and self.plausible(-gap) and (proof := identity(gap, self.setting)):
-            return Shown(ZERO, (Step(equation(gap, S.Zero), "an identity"),), tuple(proof.conditions))
+            return Shown(
+                ZERO, (Step(equation(gap, S.Zero), "an identity"),), tuple(proof.conditions)
+            )
         whole = self._sign_of_factor(gap)
         if _suffices(whole, strict):
             return whole
-        marks = {symbol: sp.Dummy(real=True) for symbol in outermost(gap, (Actuarial, Total, Slope))}
+        marks = {
+            symbol: sp.Dummy(real=True) for symbol in outermost(gap, (Actuarial, Total, Slope))
+        }
         try:
             constant, parts = factors(in_force_of_interest(gap.xreplace(marks)))
         except SymactError:
             return None
         if len(parts) < 2 or gap.has(*KINKS):
             return None
-        back, result = {mark: symbol for symbol, mark in marks.items()}, Shown(Sign(int(sp.sign(constant)), True))
+        back, result = (
+            {mark: symbol for symbol, mark in marks.items()},
+            Shown(Sign(int(sp.sign(constant)), True)),
+        )
         for factor, power in parts:
             found = self._sign_of_factor(factor.xreplace(back))
             if power % 2 == 0:
-                found = Shown(Sign(1, bool(found and found.sign.strict)), (), found.conditions if found else ())
+                found = Shown(
+                    Sign(1, bool(found and found.sign.strict)),
+                    (),
+                    found.conditions if found else (),
+                )
             if found is None or (found.sign == ZERO and power < 0):
                 return None
             side = Sign(found.sign.side, found.sign.strict or power < 0)
-            result = Shown(result.sign.times(side), result.steps + found.steps, result.conditions + found.conditions)
+            result = Shown(
+                result.sign.times(side),
+                result.steps + found.steps,
+                result.conditions + found.conditions,
+            )
         return result if _suffices(result, strict) else None
 
     def _by_normal_form(self, gap: Expr, strict: bool) -> Shown | None:
@@ -198,8 +242,15 @@ class Prover:
             if overall and signs:
                 overall = Sign(overall.side, all(s and s.strict for s in signs))
                 closed = in_usual_rates(forms[0], facts)
-                steps = [Step(equation(gap, closed), "in closed form")] * (len(forms) == 1 and closed != gap)
-                steps.append(Step(relation(gap, S.Zero, overall), "by the signs of its parts, or of its derivatives"))
+                steps = [Step(equation(gap, closed), "in closed form")] * (
+                    len(forms) == 1 and closed != gap
+                )
+                steps.append(
+                    Step(
+                        relation(gap, S.Zero, overall),
+                        "by the signs of its parts, or of its derivatives",
+                    )
+                )
                 found = Shown(overall, tuple(steps), tuple(conditions))
                 if _suffices(found, strict):
                     return found
@@ -207,10 +258,14 @@ class Prover:
 
     def _by_rewriting(self, gap: Expr, strict: bool) -> Shown | None:
         """An identity may leave fewer symbols, or take a derivative or an integral away."""
-        symbols = [s for s in outermost(gap) if s.has(Life) and not any(f.is_Dummy for f in s.free_symbols)]
+        symbols = [
+            s for s in outermost(gap) if s.has(Life) and not any(f.is_Dummy for f in s.free_symbols)
+        ]
         lives = sorted(gap.atoms(Life), key=sp.default_sort_key)
         for young, old in (pair for both in combinations(lives, 2) for pair in (both, both[::-1])):
-            if self.facts.positive(years := old.age - young.age) and not any(s.is_Dummy for s in years.free_symbols):
+            if self.facts.positive(years := old.age - young.age) and not any(
+                s.is_Dummy for s in years.free_symbols
+            ):
                 symbols.append(b.p(young, t=years))
         if gap.has(Slope):
             symbols += [b.mu(life) for life in lives]
@@ -222,7 +277,9 @@ class Prover:
             found = None if simpler is None else self._directly(simpler, strict)
             if found and (proof := identity(gap - simpler, self.setting)):
                 link = Step(equation(gap, in_usual_rates(simpler, self.facts)), "an identity")
-                return Shown(found.sign, (link, *found.steps), (*found.conditions, *proof.conditions))
+                return Shown(
+                    found.sign, (link, *found.steps), (*found.conditions, *proof.conditions)
+                )
         return None
 
     def _by_bounds(self, gap: Expr, strict: bool) -> Shown | None:
@@ -238,8 +295,12 @@ class Prover:
         if (gap, strict) in self._tried:
             return None
         self._tried.add((gap, strict))
-        symbols = [symbol for symbol in outermost(gap, (Actuarial, Total, Slope)) if is_linear(symbol)]
-        for symbol in sorted(symbols, key=lambda s: not isinstance(s, (kinds.Annuity, kinds.Insurance))):
+        symbols = [
+            symbol for symbol in outermost(gap, (Actuarial, Total, Slope)) if is_linear(symbol)
+        ]
+        for symbol in sorted(
+            symbols, key=lambda s: not isinstance(s, (kinds.Annuity, kinds.Insurance))
+        ):
             for lemma in self._bounds_on(symbol, symbols if pairs else []):
                 smaller = _replaced(gap, symbol, self._in_basic_symbols(lemma.bound))
                 if not self.plausible(smaller):
@@ -248,11 +309,19 @@ class Prover:
                 if gain is None or gain.side < 0:
                     continue
                 needed = strict and not gain.strict
-                rest = self._directly(smaller, needed) if depth == 1 else self._with_bounds(smaller, needed, depth - 1, pairs)
+                rest = (
+                    self._directly(smaller, needed)
+                    if depth == 1
+                    else self._with_bounds(smaller, needed, depth - 1, pairs)
+                )
                 if rest:
                     conditions = (lemma.strict_if,) * gain.strict
                     steps = (*lemma.steps, *(s for s in rest.steps if rest.sign != ZERO))
-                    return Shown(Sign(1, gain.strict or rest.sign.strict), steps, (*conditions, *rest.conditions))
+                    return Shown(
+                        Sign(1, gain.strict or rest.sign.strict),
+                        steps,
+                        (*conditions, *rest.conditions),
+                    )
         return None
 
     def _bounds_on(self, symbol: Any, others: list[Expr]) -> Iterator[Lemma]:
@@ -261,7 +330,9 @@ class Prover:
         yield from self._lemmas[symbol]
         if isinstance(symbol, (kinds.Insurance, kinds.PureEndowment)) and symbol.moment == 2:
             square = symbol.with_slots(moment=S.One) ** 2
-            spread = isinstance(symbol, kinds.Insurance) and is_nonzero(in_force_of_interest(symbol.rate), self.facts)
+            spread = isinstance(symbol, kinds.Insurance) and is_nonzero(
+                in_force_of_interest(symbol.rate), self.facts
+            )
             side = Sign(1, spread and symbol.pays == 1 and self._range(symbol)[0] == POSITIVE)
             reason = "the difference is the variance of the present value"
             yield Lemma(symbol, square, side, (Step(relation(symbol, square, side), reason),))
@@ -277,8 +348,13 @@ class Prover:
         between = sp.Dummy(real=True)
         masked, _, facts = self._masked(_replaced(gap, lemma.symbol, between))
         bound = self._in_basic_symbols(lemma.bound)
-        for own, edge, safe_side in zip(self._range(lemma.symbol), (between, 1 - between), (-1, 1), strict=True):
-            if own and (lemma.sign.side == safe_side or self._elementary_sign(edge.xreplace({between: bound})) == POSITIVE):
+        for own, edge, safe_side in zip(
+            self._range(lemma.symbol), (between, 1 - between), (-1, 1), strict=True
+        ):
+            if own and (
+                lemma.sign.side == safe_side
+                or self._elementary_sign(edge.xreplace({between: bound})) == POSITIVE
+            ):
                 facts = facts.bounded((edge, own.strict))
         if any(part.has(between) for part in masked.atoms(*KINKS, *STEPS)):
             return None
@@ -289,7 +365,10 @@ class Prover:
                 found = sign(base, facts)
                 if not (found and found.strict and (whole or found.side > 0)):
                     return None
-        if any(not isinstance(f, (sp.exp, sp.log)) and f.has(between) for f in masked.atoms(sp.Function)):
+        if any(
+            not isinstance(f, (sp.exp, sp.log)) and f.has(between)
+            for f in masked.atoms(sp.Function)
+        ):
             return None
         slope = sign(masked.diff(between), facts)
         return slope and slope.times(lemma.sign)

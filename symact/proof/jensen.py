@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -51,10 +51,15 @@ class Lemma:
 
 def _readings(symbol: Any) -> Iterator[Reading]:
     """Guesses, each of which the normal form must confirm."""
-    if isinstance(symbol, kinds.Mean) and len(variables := kinds.free_lifetimes(symbol.payoff)) == 1:
+    if (
+        isinstance(symbol, kinds.Mean)
+        and len(variables := kinds.free_lifetimes(symbol.payoff)) == 1
+    ):
         g = with_lifetimes(symbol.payoff, {variables[0]: TIME})
         yield Reading(g, FromLifetime(variables[0], symbol.given))
-    if not isinstance(symbol, (kinds.Annuity, kinds.Insurance)) or isinstance(symbol, kinds.Accumulation):
+    if not isinstance(symbol, (kinds.Annuity, kinds.Insurance)) or isinstance(
+        symbol, kinds.Accumulation
+    ):
         return
     if not (is_level(symbol) and symbol.pays.is_positive and lives(symbol.status)):
         return
@@ -88,7 +93,13 @@ def _paid_until(symbol: Any, core: Any, term: Expr) -> Expr:
     return b.K(core, n=term) if in_arrear else b.K(core, n=term - 1) + 1
 
 
-def jensen_lemmas(symbol: Expr, setting: Setting, order: int = 1, with_bounds: bool = False, unsigned: bool = False) -> Iterator[Lemma]:
+def jensen_lemmas(
+    symbol: Expr,
+    setting: Setting,
+    order: int = 1,
+    with_bounds: bool = False,
+    unsigned: bool = False,
+) -> Iterator[Lemma]:
     """With `unsigned`, an expansion whose remainder has no proved sign is given too."""
     try:
         readings = list(_readings(symbol))
@@ -100,7 +111,20 @@ def jensen_lemmas(symbol: Expr, setting: Setting, order: int = 1, with_bounds: b
         found = expand(g, TIME, time, setting, order, with_bounds=with_bounds)
         if (found.sign is None and not unsigned) or not proved_equal(symbol, as_mean, setting):
             continue
+        if found.sign and not all(
+            setting.facts.positive(t.length)
+            for t in symbol.atoms(Term)
+            if not t.has(kinds.Lifetime)
+        ):
+            # A term of zero leaves nothing to average.
+            found = replace(found, sign=found.sign._replace(strict=False))
         bound = constant + weight * found.approximation
-        link = [] if as_mean == symbol else [Step(equation(symbol, as_mean), "the value is the mean of a present value")]
-        end = [Step(relation(symbol, bound, found.sign), "drop the remainder")] if found.sign else []
+        link = (
+            []
+            if as_mean == symbol
+            else [Step(equation(symbol, as_mean), "the value is the mean of a present value")]
+        )
+        end = (
+            [Step(relation(symbol, bound, found.sign), "drop the remainder")] if found.sign else []
+        )
         yield Lemma(symbol, bound, found.sign, (*link, *found.steps, *end), reading, found)

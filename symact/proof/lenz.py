@@ -26,12 +26,17 @@ from symact.symbols.statuses import (
 
 def require_lenz_form(symbol: Any) -> None:
     continuous = type(symbol) is kinds.ContinuousAnnuity
-    if not (continuous and is_level(symbol) and symbol.defer == 0 and symbol.has(Life)) or symbol.has(Term):
+    if not (
+        continuous and is_level(symbol) and symbol.defer == 0 and symbol.has(Life)
+    ) or symbol.has(Term):
         raise UnsupportedError(
             "mean_value needs a level continuous annuity on lives, with no term; give one like abar(y, after=x)"
         )
     limits.require_at_most(
-        len(kinds.all_lives(symbol)), limits.EXPANDED_LIVES, "the number of lives to expand", "use `value`"
+        len(kinds.all_lives(symbol)),
+        limits.EXPANDED_LIVES,
+        "the number of lives to expand",
+        "use `value`",
     )
 
 
@@ -76,14 +81,18 @@ def law_of_payment(symbol: Any, time: Expr) -> Expr:
 
     everyone = dict.fromkeys(marks, S.One)
     paid_now = chance(status, None).xreplace(everyone) if after is ABSENT else 0
-    return symbol.pays * (paid_now + sp.Add(*(b.mu(people[mark]) * once_dead(mark) for mark in marks)))
+    return symbol.pays * (
+        paid_now + sp.Add(*(b.mu(people[mark]) * once_dead(mark) for mark in marks))
+    )
 
 
 def _order_after_death(after: Status, dead: Expr) -> Any:
     """The order still to be met after one death: a status, or True or False if it is settled."""
     members = contestants(after)
     if not all(isinstance(getattr(member, "member", member), Life) for member in members):
-        raise UnsupportedError("mean_value needs an order of death among single lives; simplify after=")
+        raise UnsupportedError(
+            "mean_value needs an order of death among single lives; simplify after="
+        )
     gone = next((member for member in members if member.has(dead)), None)
     if gone is None:
         return after
@@ -93,5 +102,7 @@ def _order_after_death(after: Status, dead: Expr) -> Any:
         return False
     if not places:
         return True
-    moved = Joint(*(Ordered(m.place - 1, m.member) if isinstance(m, Ordered) else m for m in others))
+    moved = Joint(
+        *(Ordered(m.place - 1, m.member) if isinstance(m, Ordered) else m for m in others)
+    )
     return moved.member if isinstance(moved, Ordered) else moved

@@ -121,7 +121,10 @@ class NormalForm:
         time = symbol.time
         if time is S.Infinity:
             return S.Zero
-        if isinstance(time, kinds.Quantile) and time.args[:2] == (kinds.ExactLifetime(life), S.true):
+        if isinstance(time, kinds.Quantile) and time.args[:2] == (
+            kinds.ExactLifetime(life),
+            S.true,
+        ):
             return 1 - self.normal(time.level)
         return Alive(tag, age + self.normal(time)) / Alive(tag, age)
 
@@ -148,8 +151,12 @@ class NormalForm:
             if isinstance(total, Area) and _is_stepped(body, variable):
                 body = lowest_terms(body)
                 if _is_stepped(body, variable):
-                    raise UnsupportedError("a floor inside an integral could not be split into years")
-            antiderivative = self._antiderivatives.of(body, variable, S.Zero if isinstance(total, Area) else S.One)
+                    raise UnsupportedError(
+                        "a floor inside an integral could not be split into years"
+                    )
+            antiderivative = self._antiderivatives.of(
+                body, variable, S.Zero if isinstance(total, Area) else S.One
+            )
             ends = [self._at(antiderivative, variable, end) for end in (total.low, total.high)]
         finally:
             self.facts = outside

@@ -47,7 +47,9 @@ class FromLifetime(RandomTime):
 
     def __post_init__(self) -> None:
         if len(kinds.free_lifetimes(self.expr)) != 1:
-            raise NotationError(f"{self.expr} must hold one lifetime; write one like T(x) or K(x) + 1")
+            raise NotationError(
+                f"{self.expr} must hold one lifetime; write one like T(x) or K(x) + 1"
+            )
 
     @property
     def lifetime(self) -> Any:
@@ -66,7 +68,11 @@ class FromLifetime(RandomTime):
         shift = self.expr - self.lifetime
         if kinds.free_lifetimes(shift):
             time = new_time()
-            return (S.Zero if with_lifetimes(self.expr, {self.lifetime: time}).is_nonnegative else -sp.oo), sp.oo
+            return (
+                S.Zero
+                if with_lifetimes(self.expr, {self.lifetime: time}).is_nonnegative
+                else -sp.oo
+            ), sp.oo
         same = {v.status for v in kinds.free_lifetimes(self.given)} <= {self.lifetime.status}
         start, end = (same and window_of(self.given, self.lifetime.status)) or (S.Zero, S.Infinity)
         if isinstance(self.lifetime, kinds.CurtateLifetime):

@@ -29,6 +29,7 @@ class Search:
     def __post_init__(self) -> None:
         self._points: Iterator[Counterexample] = iter(self.samples)
         self._seen: set[str] = set()
+        self.ties: list[Counterexample] = []
 
     def run(self, trials: int) -> Counterexample | None:
         for point in islice(self._points, trials):
@@ -46,11 +47,15 @@ class Search:
                     return found
             else:
                 self.agreed.append(point)
+                if abs(left - right) <= 1e-12 * abs(left):
+                    self.ties.append(point)
         return None
 
     def closely(self, count: int) -> Counterexample | None:
         """Look again at a few points, for a difference too small for floats."""
-        points = self.agreed[:count] or [p for p in islice(self.samples, count) if self.samples.admits(p)]
+        points = self.agreed[:count] or [
+            p for p in islice(self.samples, count) if self.samples.admits(p)
+        ]
         return next(filter(None, map(self.confirmed, points)), None)
 
     def confirmed(self, point: Counterexample) -> Counterexample | None:
@@ -65,6 +70,13 @@ class Search:
         except NUMERICAL_FAILURES:
             return None
         return point
+
+    def tie_confirmed(self, point: Counterexample) -> Counterexample | None:
+        try:
+            exactly_equal = _value(self.claim.lhs - self.claim.rhs, point, 3).is_zero
+            return self.with_values(point) if exactly_equal else None
+        except NUMERICAL_FAILURES:
+            return None
 
     def with_values(self, point: Counterexample, digits: int = _SHOWN_DIGITS[0]) -> Counterexample:
         left, right = (_value(side, point, digits) for side in self.claim.args)

@@ -1,6 +1,7 @@
 """Claims near a false one: the slips that people make, undone one at a time."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -25,7 +26,13 @@ _SIBLINGS = [
     (kinds.DiscountedSurvivors, kinds.SurvivorsTail, kinds.SurvivorsSecondTail),
     (kinds.DiscountedDeaths, kinds.DeathsTail, kinds.DeathsSecondTail),
 ]
-_OTHER_RELATIONS = {"==": (sp.Lt, sp.Gt), "<": (sp.Gt, sp.Le, sp.Eq), ">": (sp.Lt, sp.Ge, sp.Eq), "<=": (sp.Ge,), ">=": (sp.Le,)}
+_OTHER_RELATIONS = {
+    "==": (sp.Lt, sp.Gt),
+    "<": (sp.Gt, sp.Le, sp.Eq),
+    ">": (sp.Lt, sp.Ge, sp.Eq),
+    "<=": (sp.Ge,),
+    ">=": (sp.Le,),
+}
 
 
 class Repair(NamedTuple):
@@ -42,7 +49,9 @@ def nearby(claim: Any) -> Iterator[Repair]:
     """Untested candidates, the smallest changes first."""
     frequencies = {symbol.m for symbol in claim.atoms(kinds.Benefit)} - {S.One}
     rates = [i, d, delta, v, *(kind(m) for m in frequencies for kind in (b.i_m, b.d_m))]
-    lives = [life for life in sp.ordered(claim.atoms(Life)) if life.free_symbols <= claim.free_symbols][:4]
+    lives = [
+        life for life in sp.ordered(claim.atoms(Life)) if life.free_symbols <= claim.free_symbols
+    ][:4]
     seen = {claim}
 
     def fresh(candidate: Any) -> bool:
@@ -50,7 +59,11 @@ def nearby(claim: Any) -> Iterator[Repair]:
         seen.add(candidate)
         return new
 
-    changes = (lambda node: _swaps(node, rates, lives), _signs_and_shifts, lambda node: _factors(node, claim, lives))
+    changes = (
+        lambda node: _swaps(node, rates, lives),
+        _signs_and_shifts,
+        lambda node: _factors(node, claim, lives),
+    )
     for change in changes:
         for position in (1, 0):
             for side, words in _each_place(claim.args[position], change):
@@ -59,11 +72,15 @@ def nearby(claim: Any) -> Iterator[Repair]:
                     yield Repair(candidate, words, change is changes[-1])
     for old in sp.ordered(claim.atoms(sp.Symbol) & set(rates)):
         for new in rates:
-            sides = (_outside_symbols(side, old, new) for side in claim.args)
-            if fresh(candidate := claim.func(*sides, evaluate=False)):
+            changed = (_outside_symbols(side, old, new) for side in claim.args)
+            if fresh(candidate := claim.func(*changed, evaluate=False)):
                 yield Repair(candidate, Note("{} for each {}", new, old), True)
     for kind in _OTHER_RELATIONS.get(claim.rel_op, ()):
-        yield Repair(kind(*claim.args, evaluate=False), f"{kind.rel_op.replace('==', '=')} for {claim.rel_op.replace('==', '=')}", True)
+        yield Repair(
+            kind(*claim.args, evaluate=False),
+            f"{kind.rel_op.replace('==', '=')} for {claim.rel_op.replace('==', '=')}",
+            True,
+        )
 
 
 def _outside_symbols(expr: Basic, old: Expr, new: Expr) -> Basic:
@@ -72,10 +89,8 @@ def _outside_symbols(expr: Basic, old: Expr, new: Expr) -> Basic:
 
 def _each_place(expr: Basic, change: Any) -> Variants:
     """`expr` with one change made at one place."""
-    try:
+    with suppress(SymactError):
         yield from list(change(expr))
-    except SymactError:
-        pass
     for position, arg in enumerate(expr.args):
         is_rate = isinstance(expr, Actuarial) and expr.discounted and position == len(expr.args) - 1
         if (is_rate and arg == i) or (arg.is_Number and isinstance(expr, (Actuarial, Status))):
@@ -98,11 +113,17 @@ def _swaps(node: Any, rates: list[Expr], lives: list[Life]) -> Variants:
         yield from _instead(node, [*rates, *([1 + i] if node == v else [])])
     for family in _SIBLINGS:
         if type(node) in family:
-            usable = [k for k in family if not (getattr(k, "continuous", False) and getattr(node, "m", 1) != 1)]
+            usable = [
+                k
+                for k in family
+                if not (getattr(k, "continuous", False) and getattr(node, "m", 1) != 1)
+            ]
             usable = [k for k in usable if k is not kinds.CompleteAnnuity or node.pays == 1]
             yield from _instead(node, [kind(*node.args) for kind in usable])
     if isinstance(node, kinds.Insurance):
-        yield from _instead(node, [node.with_slots(moment=3 - node.moment)] if node.moment in (1, 2) else [])
+        yield from _instead(
+            node, [node.with_slots(moment=3 - node.moment)] if node.moment in (1, 2) else []
+        )
         if len(node.term_limits) == 1 and len(members := joint_members(node.status)) == 2:
             life, term = map(unmarked, members)
             statuses = Joint(life, term), Joint(Ordered(S.One, life), term)
@@ -119,12 +140,24 @@ def _swaps(node: Any, rates: list[Expr], lives: list[Life]) -> Variants:
 def _signs_and_shifts(node: Any) -> Variants:
     if node.is_Add:
         for term in node.args:
-            yield node - 2 * term, Note("the other sign for {}", -term if term.could_extract_minus_sign() else term)
+            yield (
+                node - 2 * term,
+                Note("the other sign for {}", -term if term.could_extract_minus_sign() else term),
+            )
     if isinstance(node, Term):
-        yield from ((Term(node.length + s), Note("{} for {}", node.length + s, node.length)) for s in (-1, 1))
+        yield from (
+            (Term(node.length + s), Note("{} for {}", node.length + s, node.length))
+            for s in (-1, 1)
+        )
     elif isinstance(node, Life):
-        yield from ((node.aged(s), Note("age {} for {}", node.aged(s), node)) for s in (S.One, -S.One) if not (node.age + s).is_negative)
-    elif isinstance(node, Expr) and (node.is_integer and not node.is_Number or isinstance(node, kinds.Lifetime)):
+        yield from (
+            (node.aged(s), Note("age {} for {}", node.aged(s), node))
+            for s in (S.One, -S.One)
+            if not (node.age + s).is_negative
+        )
+    elif isinstance(node, Expr) and (
+        node.is_integer and not node.is_Number or isinstance(node, kinds.Lifetime)
+    ):
         yield from _instead(node, [node - 1, node + 1])
     elif node.is_Pow:
         yield from _instead(node, [node.base ** (node.exp + s) for s in (-1, 1)])

@@ -36,7 +36,19 @@ def _numbers(text: str) -> list[Expr]:
     return [Rational(word) for word in text.split()]
 
 
-_USUAL = {"x": 40, "y": 50, "z": 60, "n": 10, "h": 4, "u": 3, "k": 2, "m": 2, "t": 5, "r": 2, "f": 0.5}
+_USUAL = {
+    "x": 40,
+    "y": 50,
+    "z": 60,
+    "n": 10,
+    "h": 4,
+    "u": 3,
+    "k": 2,
+    "m": 2,
+    "t": 5,
+    "r": 2,
+    "f": 0.5,
+}
 _AGES = _numbers("0 1 2 20 40 65 80 90 97 98 99 110 0.5 30.25 98.5 99.5")
 _COUNTS = _numbers("0 1 1 2 3 5 12 30 70")
 _REALS = _numbers("0 0.1 0.25 0.5 0.9 1 1.5 2.5 10 33.3 80 -0.5 -1 -3")
@@ -115,8 +127,17 @@ class Samples:
         self.symbols = list(sp.ordered((both.free_symbols | self.parameters | varied) - set(RATES)))
         self.discounts = uses_interest(both) or not varied.isdisjoint(RATES)
         lives = both.atoms(Life)
-        self.ages = {s for life in lives for s in life.entry.free_symbols if s.name in ("x", "y", "z") or life.entry == s}
-        self.whole = {s for s, new in setting_for(expr, law, assume, where).renamed.items() if new.is_integer and new.is_Symbol}
+        self.ages = {
+            s
+            for life in lives
+            for s in life.entry.free_symbols
+            if s.name in ("x", "y", "z") or life.entry == s
+        }
+        self.whole = {
+            s
+            for s, new in setting_for(expr, law, assume, where).renamed.items()
+            if new.is_integer and new.is_Symbol
+        }
         self.needs_law = law is None and any(life.law is None for life in lives)
         self.selects = any(life.is_select for life in lives)
         self.marks = [n for n in sp.ordered(both.atoms(Rational)) if abs(n) < 10**6][:12]
@@ -127,7 +148,9 @@ class Samples:
         chance = random.Random(0)
         laws: list[Any] = [self.law]
         if self.needs_law:
-            laws = [_select_law()] * self.selects + list(_trial_tables() if self.assume else _trial_laws())
+            laws = [_select_law()] * self.selects + list(
+                _trial_tables() if self.assume else _trial_laws()
+            )
         for trial in count():
             law = laws[trial % len(laws)]
             at = self._values(law, chance, usual=trial < min(len(laws), 5))
@@ -143,12 +166,25 @@ class Samples:
         for symbol in self.symbols:
             pool = [n for n in self._pool(symbol, law, chance) if self._suits(symbol, n)] or [S.One]
             standard = exact(_USUAL.get(symbol.name, 2))
-            if symbol in self.parameters or (symbol in self.ages and standard not in pool and law and isinstance(underlying(law), LifeTable)):
+            if symbol in self.parameters or (
+                symbol in self.ages
+                and standard not in pool
+                and law
+                and isinstance(underlying(law), LifeTable)
+            ):
                 standard = pool[0]
             keep = usual or (chance.random() < 0.2 and standard in pool)
-            values[symbol] = standard if keep and self._suits(symbol, standard) else chance.choice(pool)
-        rates = [r for r in (*_RATES, *self._near_marks(chance)) if r > -1 and self._suits(delta, sp.log(1 + r))]
-        rate = {"i": rates[0] if usual else chance.choice(rates)} if self.discounts and rates else {}
+            values[symbol] = (
+                standard if keep and self._suits(symbol, standard) else chance.choice(pool)
+            )
+        rates = [
+            r
+            for r in (*_RATES, *self._near_marks(chance))
+            if r > -1 and self._suits(delta, sp.log(1 + r))
+        ]
+        rate = (
+            {"i": rates[0] if usual else chance.choice(rates)} if self.discounts and rates else {}
+        )
         for symbol, forced in self.facts.pinned():
             if symbol == delta and forced.is_number:
                 rate = {"delta": forced} if forced.is_Rational else {"i": sp.exp(forced) - 1}
@@ -197,7 +233,10 @@ class Samples:
         numbers = {symbol: at[symbol.name] for symbol in self.symbols} | {delta: force}
         for condition in self.conditions:
             try:
-                if not condition.has(Life) and (answer := condition.xreplace(numbers)) in (S.true, S.false):
+                if not condition.has(Life) and (answer := condition.xreplace(numbers)) in (
+                    S.true,
+                    S.false,
+                ):
                     if not answer:
                         return False
                 elif certain_sign(bind(indicator(condition), point.law, None, at)) != 1:

@@ -70,7 +70,9 @@ def setting_for(expr: Basic, law: Law | None, assume: str | None, where: Basic) 
     for variable in varied:
         if variable.is_integer:
             signs = {"positive": variable.is_positive, "nonnegative": variable.is_nonnegative}
-            renamed[variable] = sp.Symbol(variable.name, real=True, **{k: True for k in signs if signs[k]})
+            renamed[variable] = sp.Symbol(
+                variable.name, real=True, **{k: True for k in signs if signs[k]}
+            )
     conditions = [*domain_of(expr, where).assumed]
     conditions += [condition for each in laws_in(expr, law) for condition in each._conditions]
     facts = Facts().given(*(condition.xreplace(renamed) for condition in conditions))
@@ -81,8 +83,12 @@ def setting_for(expr: Basic, law: Law | None, assume: str | None, where: Basic) 
     needs = _needs(from_sympy(expr.xreplace(renamed)), law, facts)
     facts = facts.given(*needs)
     if facts.impossible:
-        raise DomainError("no ages and terms give every symbol a meaning; check the terms and `where`")
-    moving = {delta if variable in RATES else renamed.get(variable, variable) for variable in varied}
+        raise DomainError(
+            "no ages and terms give every symbol a meaning; check the terms and `where`"
+        )
+    moving = {
+        delta if variable in RATES else renamed.get(variable, variable) for variable in varied
+    }
     return Setting(law, assume, facts, renamed, frozenset(moving), needs)
 
 
@@ -90,7 +96,9 @@ def _needs(expr: Basic, law: Law | None, facts: Facts) -> tuple[Basic, ...]:
     bound = {PAYMENT_TIME, *(total.variable for total in expr.atoms(Total))}
     found = []
     for symbol in sp.ordered(expr.atoms(Actuarial)):
-        found += [need.amount >= 0 for need in requirements(symbol) if not need.amount.has(Actuarial)]
+        found += [
+            need.amount >= 0 for need in requirements(symbol) if not need.amount.has(Actuarial)
+        ]
         if isinstance(symbol, kinds.Quantile):
             found += [symbol.level > 0, symbol.level < 1]
         if symbol.discounted and symbol.rate != i and not symbol.rate.has(*RATES):

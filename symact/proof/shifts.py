@@ -28,7 +28,9 @@ def _moved_by(tail: Any, steps: int) -> Expr:
     """`tail`, written through the same tail `steps` earlier."""
     limits.require_at_most(abs(steps), _MOST_STEPS, "the number of terms between two ages")
     start = tail.at - steps * tail.step
-    passed = sp.Add(*(tail.term(start + k * tail.step) for k in range(min(0, steps), max(0, steps))))
+    passed = sp.Add(
+        *(tail.term(start + k * tail.step) for k in range(min(0, steps), max(0, steps)))
+    )
     return tail.moved(start) - sp.sign(steps) * passed
 
 

@@ -12,9 +12,9 @@ from symact.algebra.facts import Facts
 from symact.algebra.kinks import KINKS, STEPS
 from symact.algebra.signs import ZERO, Sign, is_nonzero, is_positive, sign
 from symact.algebra.totals import Total
+from symact.closed.tidy import in_usual_rates
 from symact.definition.meaning import unfolded
 from symact.definition.quantiles import in_force_of_interest
-from symact.closed.tidy import in_usual_rates
 from symact.proof.explanation import equation
 from symact.proof.identities import identity
 from symact.proof.random_times import FromLifetime, RandomTime
@@ -25,7 +25,13 @@ from symact.symbols.steps import Note, Step
 
 NOT_CONSTANT = "the lifetime is not constant"
 FINITE_MOMENTS = "the means that appear are finite"
-_RELATIONS = {(1, True): sp.Gt, (1, False): sp.Ge, (-1, True): sp.Lt, (-1, False): sp.Le, (0, False): sp.Eq}
+_RELATIONS = {
+    (1, True): sp.Gt,
+    (1, False): sp.Ge,
+    (-1, True): sp.Lt,
+    (-1, False): sp.Le,
+    (0, False): sp.Eq,
+}
 
 
 def relation(left: Expr, right: Expr, side: Sign) -> Basic:
@@ -80,10 +86,21 @@ def expand(
     point = mean if about is None else about
     place, r, xi = sp.Dummy("t", real=True), sp.Dummy("r", real=True), sp.Dummy("xi", real=True)
     inside = _support_facts(place, time, setting.facts)
-    slopes = [in_force_of_interest(unfolded(g.xreplace({variable: place}).xreplace(setting.renamed)))]
+    slopes = [
+        in_force_of_interest(unfolded(g.xreplace({variable: place}).xreplace(setting.renamed)))
+    ]
 
     def failed(obstacle: str, steps: list[Step]) -> Expansion:
-        return Expansion(subject, point, approximation, subject - approximation, None, None, tuple(steps), obstacle)
+        return Expansion(
+            subject,
+            point,
+            approximation,
+            subject - approximation,
+            None,
+            None,
+            tuple(steps),
+            obstacle,
+        )
 
     approximation = g.xreplace({variable: point})
     if not _smooth(slopes[0], place, inside):
@@ -102,7 +119,9 @@ def expand(
         return time.mean_of((variable - centre) ** degree, variable)
 
     def series(centre: Expr, power: Any, degrees: Any) -> Expr:
-        return sp.Add(*(sp.Mul(slope_at(j, centre), power(j), 1 / sp.factorial(j)) for j in degrees))
+        return sp.Add(
+            *(sp.Mul(slope_at(j, centre), power(j), 1 / sp.factorial(j)) for j in degrees)
+        )
 
     higher, last = range(2, order + 1), order + 1
     polynomial = series(r, lambda j: (variable - r) ** j, range(last))
@@ -110,8 +129,14 @@ def expand(
     symbol = sp.Dummy("R", real=True)
     taken = series(r, lambda j: mean - r if j == 1 else moment(j, r) if j else 1, range(last))
     steps = [
-        Step(equation(g, polynomial + lagrange), Note("Taylor's theorem, with {} between {} and {}", xi, r, variable)),
-        Step(equation(subject, taken + symbol), Note("take expectations; {} is the mean of the last term", symbol)),
+        Step(
+            equation(g, polynomial + lagrange),
+            Note("Taylor's theorem, with {} between {} and {}", xi, r, variable),
+        ),
+        Step(
+            equation(subject, taken + symbol),
+            Note("take expectations; {} is the mean of the last term", symbol),
+        ),
     ]
     approximation += series(point, lambda j: moment(j, point), higher)
     if not proved_equal(point, mean, setting):
@@ -122,15 +147,28 @@ def expand(
         return failed(f"the sign of derivative {last} of g changes, or could not be shown", steps)
     if last % 2 and curvature != ZERO:
         return failed("an odd power in the remainder takes both signs; use the next order", steps)
-    steps.append(Step(relation(slope_at(last, xi), S.Zero, curvature), "on the whole range of the lifetime"))
+    steps.append(
+        Step(relation(slope_at(last, xi), S.Zero, curvature), "on the whole range of the lifetime")
+    )
     steps.append(Step(relation(symbol, S.Zero, curvature), "an even power is never negative"))
     tangent = series(point, lambda j: (variable - point) ** j, range(last))
     bounds = None
     if with_bounds:
         scale = moment(last, point) / sp.factorial(last)
         ends = _range_of(slopes[last], sign(slopes[last + 1], inside), curvature, place, time)
-        bounds = tuple(e if e.is_infinite else setting.restore(in_usual_rates(e, setting.facts)) * scale for e in ends)
-    return Expansion(subject, point, approximation, time.mean_of(g - tangent, variable), curvature, bounds, tuple(steps))
+        bounds = tuple(
+            e if e.is_infinite else setting.restore(in_usual_rates(e, setting.facts)) * scale
+            for e in ends
+        )
+    return Expansion(
+        subject,
+        point,
+        approximation,
+        time.mean_of(g - tangent, variable),
+        curvature,
+        bounds,
+        tuple(steps),
+    )
 
 
 def _range_of(
@@ -142,7 +180,9 @@ def _range_of(
         return loose[0], loose[1]
     ends = time.support()[:: rise.side or 1]
     for side, end in enumerate(ends):
-        there = function.xreplace({place: end}) if end.is_finite or not function.has(place) else S.NaN
+        there = (
+            function.xreplace({place: end}) if end.is_finite or not function.has(place) else S.NaN
+        )
         if not there.has(S.NaN, S.ComplexInfinity, sp.oo, -sp.oo):
             loose[side] = there
     return loose[0], loose[1]

@@ -99,7 +99,9 @@ class Actuarial(Written, Expr):
 
     @property
     def free_symbols(self) -> set[Basic]:
-        found = set().union(*(arg.free_symbols for arg in self.args)) - {PAYMENT_TIME}
+        found: set[Basic] = set()
+        for name, arg in zip(self.slots, self.args, strict=True):
+            found |= arg.free_symbols - {PAYMENT_TIME} if name == "pays" else arg.free_symbols
         # SymPy takes a derivative to be zero unless its variable is listed here.
         return found | {delta} if i in found else found
 
@@ -109,13 +111,24 @@ class Actuarial(Written, Expr):
 
     def with_slots(self, **changes: Basic) -> Expr:
         names = self.slots
-        return self.func(*(changes.get(name, arg) for name, arg in zip(names, self.args, strict=True)))
+        return self.func(
+            *(changes.get(name, arg) for name, arg in zip(names, self.args, strict=True))
+        )
+
+    def _xreplace(self, rule: Any) -> tuple[Basic, bool]:
+        if PAYMENT_TIME not in rule or "pays" not in self.slots:
+            return super()._xreplace(rule)
+        # The time of an outer benefit's payment is not the time of this one's.
+        inner = {old: new for old, new in rule.items() if old != PAYMENT_TIME}
+        slots = zip(self.slots, self.args, strict=True)
+        args = tuple(arg.xreplace(inner if name == "pays" else rule) for name, arg in slots)
+        return self.func(*args), args != self.args
 
     def _eval_is_real(self) -> bool:
         return True
 
     def _eval_subs(self, old: Basic, new: Basic) -> Basic | None:
-        if old in RATES and old != i and self.has(i):
+        if old == delta and self.has(i):
             values = {old: new, i: effective_rate(old, new)}
             return self.xreplace(values)
         return None

@@ -46,8 +46,17 @@ def _amount(pays: Any) -> Basic:
     return amount.xreplace({s: PAYMENT_TIME for s in amount.free_symbols if s.name == "t"})
 
 
-def _benefit(kind: type, status: tuple[Any, ...], n: Any = None, m: Any = 1, defer: Any = 0,
-             pays: Any = None, i: Any = None, after: Any = None, moment: Any = 1) -> Expr:
+def _benefit(
+    kind: type,
+    status: tuple[Any, ...],
+    n: Any = None,
+    m: Any = 1,
+    defer: Any = 0,
+    pays: Any = None,
+    i: Any = None,
+    after: Any = None,
+    moment: Any = 1,
+) -> Expr:
     start = ABSENT if after is None else _status((after,))
     slots = exact(m), exact(defer), _amount(pays), start, exact(moment), _rate(i)
     return kind(_status(status, n), *slots)
@@ -189,7 +198,15 @@ def ering(*status: Any, n: Any = None) -> Expr:
     return kinds.CompleteExpectation(_status(status, n))
 
 
-def a(*status: Any, n: Any = None, m: Any = 1, defer: Any = 0, pays: Any = None, after: Any = None, i: Any = None) -> Expr:
+def a(
+    *status: Any,
+    n: Any = None,
+    m: Any = 1,
+    defer: Any = 0,
+    pays: Any = None,
+    after: Any = None,
+    i: Any = None,
+) -> Expr:
     """The immediate annuity: Σ vᵏ ₖpₓ over k ≥ 1.
 
     >>> value(a(60), "Exponential(mu=0.04)", i=0.05, digits=6)
@@ -198,7 +215,15 @@ def a(*status: Any, n: Any = None, m: Any = 1, defer: Any = 0, pays: Any = None,
     return _benefit(kinds.ImmediateAnnuity, status, n, m, defer, pays, i, after)
 
 
-def adue(*status: Any, n: Any = None, m: Any = 1, defer: Any = 0, pays: Any = None, after: Any = None, i: Any = None) -> Expr:
+def adue(
+    *status: Any,
+    n: Any = None,
+    m: Any = 1,
+    defer: Any = 0,
+    pays: Any = None,
+    after: Any = None,
+    i: Any = None,
+) -> Expr:
     """The annuity-due: Σ vᵏ ₖpₓ over k ≥ 0.
 
     >>> value(adue(60), "Exponential(mu=0.04)", i=0.05, digits=6)
@@ -207,7 +232,15 @@ def adue(*status: Any, n: Any = None, m: Any = 1, defer: Any = 0, pays: Any = No
     return _benefit(kinds.DueAnnuity, status, n, m, defer, pays, i, after)
 
 
-def abar(*status: Any, n: Any = None, m: Any = 1, defer: Any = 0, pays: Any = None, after: Any = None, i: Any = None) -> Expr:
+def abar(
+    *status: Any,
+    n: Any = None,
+    m: Any = 1,
+    defer: Any = 0,
+    pays: Any = None,
+    after: Any = None,
+    i: Any = None,
+) -> Expr:
     """The continuous annuity: ∫ vᵗ ₜpₓ dt.
 
     >>> value(abar(60), "Exponential(mu=0.04)", i=0.05, digits=6)
@@ -216,7 +249,15 @@ def abar(*status: Any, n: Any = None, m: Any = 1, defer: Any = 0, pays: Any = No
     return _benefit(kinds.ContinuousAnnuity, status, n, m, defer, pays, i, after)
 
 
-def aring(*status: Any, n: Any = None, m: Any = 1, defer: Any = 0, pays: Any = None, after: Any = None, i: Any = None) -> Expr:
+def aring(
+    *status: Any,
+    n: Any = None,
+    m: Any = 1,
+    defer: Any = 0,
+    pays: Any = None,
+    after: Any = None,
+    i: Any = None,
+) -> Expr:
     """The complete annuity: `a`, and ((1 + i)ᶠ − 1)/i⁽ᵐ⁾ for the last part period f.
 
     >>> value(aring(60), "Exponential(mu=0.04)", i=0.05, digits=6)
@@ -252,7 +293,15 @@ def sbar(*status: Any, n: Any = None, m: Any = 1, pays: Any = None, i: Any = Non
     return _benefit(kinds.ContinuousAccumulation, status, n, m, 0, pays, i)
 
 
-def A(*status: Any, n: Any = None, m: Any = 1, defer: Any = 0, pays: Any = None, moment: Any = 1, i: Any = None) -> Expr:
+def A(
+    *status: Any,
+    n: Any = None,
+    m: Any = 1,
+    defer: Any = 0,
+    pays: Any = None,
+    moment: Any = 1,
+    i: Any = None,
+) -> Expr:
     """The insurance paid at the end of the year, or 1/m year: Σ vᵏ⁺¹ ₖpₓ qₓ₊ₖ.
 
     >>> value(A(60), "Exponential(mu=0.04)", i=0.05, digits=6)
@@ -261,7 +310,15 @@ def A(*status: Any, n: Any = None, m: Any = 1, defer: Any = 0, pays: Any = None,
     return _benefit(kinds.DiscreteInsurance, status, n, m, defer, pays, i, moment=moment)
 
 
-def Abar(*status: Any, n: Any = None, m: Any = 1, defer: Any = 0, pays: Any = None, moment: Any = 1, i: Any = None) -> Expr:
+def Abar(
+    *status: Any,
+    n: Any = None,
+    m: Any = 1,
+    defer: Any = 0,
+    pays: Any = None,
+    moment: Any = 1,
+    i: Any = None,
+) -> Expr:
     """The insurance paid at the moment of failure: ∫ vᵗ ₜpₓ μₓ₊ₜ dt.
 
     >>> value(Abar(60), "Exponential(mu=0.04)", i=0.05, digits=6)
@@ -510,14 +567,21 @@ def diff(expr: Any, *with_respect_to: Any) -> Expr:
     >>> check(Eq(diff(v, delta), -v)).status
     'proved'
     """
-    orders = [part if isinstance(part, tuple) else exact(part) for part in with_respect_to]
+    orders = [
+        tuple(map(exact, part)) if isinstance(part, tuple) else exact(part)
+        for part in with_respect_to
+    ]
     try:
         result = sp.Derivative(exact(expr), *orders, evaluate=False)
     except (ValueError, TypeError) as error:
-        raise NotationError("diff needs an expression and a variable, as in diff(abar(x), x)") from error
+        raise NotationError(
+            "diff needs an expression and a variable, as in diff(abar(x), x)"
+        ) from error
     for variable, order in getattr(result, "variable_count", ()):
         if not (variable.is_Symbol and order.is_Integer):
-            raise NotationError("diff needs a variable and a whole order, as in diff(abar(x), x, 2)")
+            raise NotationError(
+                "diff needs a variable and a whole order, as in diff(abar(x), x, 2)"
+            )
         limits.require_at_most(order, limits.DERIVATIVE_ORDER, "the order of a derivative")
     return result
 

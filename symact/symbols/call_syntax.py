@@ -37,14 +37,15 @@ def _call(node: Any) -> tuple[str, list[Basic], dict[str, Basic]]:
     groups = {Term: "term", Joint: "joint", AtLeast: "at_least", Exactly: "exactly"}
     if type(node) in groups:
         return groups[type(node)], [*node.args], {}
-    slots = dict(zip(node.slots, node.args, strict=True))
+    slots: dict[str, Any] = dict(zip(node.slots, node.args, strict=True))
     name, positional, keywords = node.name, [slots.pop(node.slots[0])], {}
     if isinstance(node, kinds.OnStatus):
         positional = [*joint_members(node.status)]
         takes_term = isinstance(node, (kinds.Benefit, kinds.Expectation))
-        if takes_term and len(positional) > 1 and isinstance(positional[-1], Term):
-            if positional[-1].length is not S.Infinity:
-                keywords["n"] = positional.pop().length
+        last = positional[-1]
+        finite_term = isinstance(last, Term) and last.length is not S.Infinity
+        if takes_term and len(positional) > 1 and finite_term:
+            keywords["n"] = positional.pop().length
     if isinstance(node, kinds.Quantile) and node.level == S.Half:
         name = "median"
         del slots["level"]

@@ -72,7 +72,7 @@ def halo(symbol: Any) -> Halo:
 
 def run_together(members: tuple[Status, ...]) -> bool:
     """Lives with one-letter ages need no colon between them: xy, not x:y."""
-    people = [getattr(member, "member", member) for member in members]
+    people: list[Any] = [getattr(member, "member", member) for member in members]
     return all(
         hasattr(person, "entry")
         and person.entry.is_Symbol
@@ -104,6 +104,8 @@ def usual_order(terms: list[Expr]) -> list[Expr]:
     rate_last = len(terms) == 2 and terms[1] == 1 and terms[0] == i
     if terms[0].could_extract_minus_sign() or rate_last:
         positive = [term for term in terms if not term.could_extract_minus_sign()]
-        lead = next((term for term in positive if term.is_Number), positive[0] if positive else terms[0])
+        lead = next(
+            (term for term in positive if term.is_Number), positive[0] if positive else terms[0]
+        )
         terms = [lead, *(term for term in terms if term is not lead)]
     return terms

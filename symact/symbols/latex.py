@@ -76,7 +76,9 @@ class Printer(LatexPrinter):
     def _print_Integral(self, expr: sp.Integral) -> str:
         text = self._bracketed(expr.function)
         for variable, *ends in expr.limits:
-            scripts = "".join(f"{s}{{{self._print(end)}}}" for s, end in zip("_^", ends, strict=False))
+            scripts = "".join(
+                f"{s}{{{self._print(end)}}}" for s, end in zip("_^", ends, strict=False)
+            )
             text = rf"\int{scripts} {text}\, \mathrm{{d}}{self._print(variable)}"
         return text
 
@@ -128,7 +130,9 @@ def _halo(parts: Halo, printer: Any) -> str:
         letter = f"{_ACCENTS[parts.accent]}{{{letter}}}"
     if parts.pattern:
         letter = f"({_PATTERNS[parts.pattern]}{letter})"
-    lower_left = show(parts.span) if parts.defer is None else f"{show(parts.defer)}|{show(parts.span)}"
+    lower_left = (
+        show(parts.span) if parts.defer is None else f"{show(parts.defer)}|{show(parts.span)}"
+    )
     upper_left = show(parts.upper_left)
     lower = "" if parts.status is None else _status(parts.status, printer)
     if parts.after is not None:

@@ -27,7 +27,7 @@ class Note(str):
         note.template, note.parts = template, parts
         return note
 
-    def __getnewargs__(self) -> tuple[Any, ...]:  # type: ignore[override]
+    def __getnewargs__(self) -> tuple[Any, ...]:
         return (self.template, *self.parts)
 
 
@@ -42,7 +42,9 @@ class Named(Expr):
     is_number = False
 
     def __new__(cls, letter: str | Label, age: Expr, frequency: Basic = ABSENT) -> Expr:
-        return Expr.__new__(cls, letter if isinstance(letter, Label) else Label(letter), age, frequency)
+        return Expr.__new__(
+            cls, letter if isinstance(letter, Label) else Label(letter), age, frequency
+        )
 
     def _spelled(self, printer: Any, spellings: dict[str, str], template: str, upper: str) -> str:
         letter, age, frequency = self.args
@@ -62,7 +64,9 @@ class Named(Expr):
         return str(text + upper + printer.lower(printer._print(age)))
 
     def _latex(self, printer: Any) -> str:
-        return self._spelled(printer, {"Nbar": r"\bar{N}", "mu": r"\mu"}, "{{{}_{{{}}}}}", "^{{({})}}")
+        return self._spelled(
+            printer, {"Nbar": r"\bar{N}", "mu": r"\mu"}, "{{{}_{{{}}}}}", "^{{({})}}"
+        )
 
     def _eval_is_real(self) -> bool:
         return True

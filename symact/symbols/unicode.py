@@ -14,7 +14,9 @@ from symact.symbols.base import Actuarial, Written
 from symact.symbols.halo import Halo, halo, run_together, usual_order
 from symact.symbols.statuses import Exactly, Joint, Life, Ordered, Status, Term
 
-LOWERED = dict(zip("0123456789+-()aehijklmnoprstuvx", "₀₁₂₃₄₅₆₇₈₉₊₋₍₎ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓ", strict=True))
+LOWERED = dict(
+    zip("0123456789+-()aehijklmnoprstuvx", "₀₁₂₃₄₅₆₇₈₉₊₋₍₎ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓ", strict=True)
+)
 RAISED = dict(zip("0123456789+-()hjkmnrstuxyz", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ʰʲᵏᵐⁿʳˢᵗᵘˣʸᶻ", strict=True))
 
 _MARKS = {"": "", "bar": "\u0304", "ddot": "\u0308", "ring": "\u030a", "hat": "\u0302"}
@@ -64,7 +66,9 @@ class UnicodePrinter(StrPrinter):
             return self._status(expr)
         if isinstance(expr, kinds.Lifetime):
             return f"{expr.name}({self._status(expr.status)})"
-        return self._statistic(expr) if isinstance(expr, kinds.Statistic) else self._halo(halo(expr))
+        return (
+            self._statistic(expr) if isinstance(expr, kinds.Statistic) else self._halo(halo(expr))
+        )
 
     def parenthesize(self, item: Basic, level: int, strict: bool = False) -> str:
         if isinstance(item, (sp.Sum, sp.Integral)):
@@ -126,7 +130,8 @@ class UnicodePrinter(StrPrinter):
 
     def _print_Piecewise(self, expr: sp.Piecewise) -> str:
         branches = (
-            f"{self._print(value)} " + ("otherwise" if when is S.true else f"if {self._print(when)}")
+            f"{self._print(value)} "
+            + ("otherwise" if when is S.true else f"if {self._print(when)}")
             for value, when in expr.args
         )
         return "{" + "; ".join(branches) + "}"
@@ -186,7 +191,9 @@ class UnicodePrinter(StrPrinter):
         if parts.argument is not None:
             text += f"({show(parts.argument)})"
         if parts.remarks:
-            text += "[" + ", ".join(f"{k}={show(value)}" for k, value in parts.remarks.items()) + "]"
+            text += (
+                "[" + ", ".join(f"{k}={show(value)}" for k, value in parts.remarks.items()) + "]"
+            )
         return text
 
     def _status(self, status: Any, nested: bool = False) -> str:

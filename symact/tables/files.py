@@ -23,7 +23,9 @@ from symact.tables.words import key_of
 _SEPARATORS = (";", "\t", ",", "|", " ")
 _SAMPLE_LINES = 300
 _MOST_CELLS = 20_000_000
-_AGE_WITH_WORDS = re.compile(r"(?i)^(\s*[0-9]+\+?) +(jahre?|years?|yrs?|ans?|and over|and older|und mehr)\b")
+_AGE_WITH_WORDS = re.compile(
+    r"(?i)^(\s*[0-9]+\+?) +(jahre?|years?|yrs?|ans?|and over|and older|und mehr)\b"
+)
 
 
 def soa_path(number: int) -> Path:
@@ -55,12 +57,18 @@ def read_file(path: str | PathLike[str], choice: Choice) -> Found:
 
 
 def _from_rows(rows: list[Row], name: str, choice: Choice) -> Found:
-    found = soa.candidates(soa.from_csv(rows)) if soa.is_soa_csv(rows) else grids.candidates(rows, name)
+    found = (
+        soa.candidates(soa.from_csv(rows)) if soa.is_soa_csv(rows) else grids.candidates(rows, name)
+    )
     return choose(found, choice)
 
 
 def _clean(cell: str) -> str:
-    text = cell if cell.isascii() else unicodedata.normalize("NFKC", re.sub("[\u200b-\u200f\ufeff]", "", cell))
+    text = (
+        cell
+        if cell.isascii()
+        else unicodedata.normalize("NFKC", re.sub("[\u200b-\u200f\ufeff]", "", cell))
+    )
     text = " ".join(text.split())
     # Spreadsheets mark a number that is to stay text as '0.5 or ="0.5".
     return text.removeprefix("=").strip("\"'\x1a\0") if text[:1] in "=\"'\x1a\0" else text
@@ -75,13 +83,17 @@ def _split(lines: list[str], separator: str) -> list[Row]:
     try:
         return [Row(reader.line_num, [*map(_clean, cells)]) for cells in reader]
     except csv.Error as error:
-        raise TableError(f"line {reader.line_num}: {error}; look for a stray quotation mark") from None
+        raise TableError(
+            f"line {reader.line_num}: {error}; look for a stray quotation mark"
+        ) from None
 
 
 def _text_rows(text: str) -> list[Row]:
     lines = io.StringIO(text, newline=None).readlines()
     scores = [sum(map(is_data, _split(lines[:_SAMPLE_LINES], s))) for s in _SEPARATORS]
-    separator = next(s for s, score in zip(_SEPARATORS, scores, strict=True) if score >= 0.8 * max(scores))
+    separator = next(
+        s for s, score in zip(_SEPARATORS, scores, strict=True) if score >= 0.8 * max(scores)
+    )
     return _split(lines, separator)
 
 
@@ -111,7 +123,9 @@ def _from_workbook(data: bytes, name: str, choice: Choice) -> Found:
             sheet = _chosen_sheet(book.worksheets, choice)
             rows = _sheet_rows(sheet)
     except (zipfile.BadZipFile, KeyError, ValueError, OSError, SyntaxError, TypeError) as error:
-        raise TableError("the workbook is damaged, or defines XML entities; save it again as xlsx") from error
+        raise TableError(
+            "the workbook is damaged, or defines XML entities; save it again as xlsx"
+        ) from error
     if choice.sheet is None and key_of(str(choice.year)) == key_of(sheet.title):
         choice = choice._replace(year=None)
     return _from_rows(rows, f"{name}, {sheet.title}", choice)
@@ -124,8 +138,14 @@ def _chosen_sheet(sheets: list[Any], choice: Choice) -> Any:
         return next((sheet for sheet in named if sheet.title == str(wanted)), named[0])
     if isinstance(choice.sheet, int) and 1 <= choice.sheet <= len(sheets):
         return sheets[choice.sheet - 1]
-    tables = [sheet for sheet in sheets if sum(map(is_data, _sheet_rows(sheet, 60))) > 1] or sheets[:1]
+    tables = [sheet for sheet in sheets if sum(map(is_data, _sheet_rows(sheet, 60))) > 1] or sheets[
+        :1
+    ]
     if choice.sheet is None and len(tables) == 1:
         return tables[0]
-    problem = "the workbook holds several tables" if choice.sheet is None else f"there is no sheet {choice.sheet!r:.40}"
+    problem = (
+        "the workbook holds several tables"
+        if choice.sheet is None
+        else f"there is no sheet {choice.sheet!r:.40}"
+    )
     raise TableError(f"{problem}; choose sheet= from {listing([sheet.title for sheet in tables])}")

@@ -43,12 +43,16 @@ class Found:
                     "or the rates are not annual; give one row for each age"
                 )
             if self.survivors and entry.number > before.number:
-                raise TableError(f"line {entry.line}: lx rises at age {entry.age}; it must never rise")
+                raise TableError(
+                    f"line {entry.line}: lx rises at age {entry.age}; it must never rise"
+                )
         for entry in self.entries:
             if not self.survivors:
                 require_rate(entry)
             elif entry.number < 0:
-                raise TableError(f"line {entry.line}: lx is negative at age {entry.age}; correct it")
+                raise TableError(
+                    f"line {entry.line}: lx is negative at age {entry.age}; correct it"
+                )
         column = {entry.age: entry.number for entry in self.entries}
         return {"lx" if self.survivors else "qx": column, "select": self.select, "name": self.name}
 
@@ -79,12 +83,16 @@ def choose(candidates: list[Candidate], choice: Choice) -> Found:
         if wanted is not None:
             kept = [candidate for candidate in candidates if _matches(candidate, option, wanted)]
             if not kept:
-                raise TableError(f"the file has no {option} {wanted!r:.40}; {_offer(candidates, option)}")
+                raise TableError(
+                    f"the file has no {option} {wanted!r:.40}; {_offer(candidates, option)}"
+                )
             candidates = kept
     best = min(candidate.rank for candidate in candidates)
     candidates = [candidate for candidate in candidates if candidate.rank == best]
     if best == UNKNOWN_RANK and choice.column is None:
-        raise TableError(f"no column is headed qx or lx; rename it, or {_offer(candidates, 'column')}")
+        raise TableError(
+            f"no column is headed qx or lx; rename it, or {_offer(candidates, 'column')}"
+        )
     if len(candidates) > 1:
         offers = [_offer(candidates, o) for o in ("sex", "year") if len(_values(candidates, o)) > 1]
         offers = offers or [_offer(candidates, "column")]
@@ -116,4 +124,6 @@ def _offer(candidates: list[Candidate], option: str) -> str:
 
 def listing(values: list[str]) -> str:
     shown = [" ".join(value.split())[:70] for value in values]
-    return ", ".join(shown if len(shown) <= _MOST_LISTED else [*shown[: _MOST_LISTED - 2], "...", shown[-1]])
+    return ", ".join(
+        shown if len(shown) <= _MOST_LISTED else [*shown[: _MOST_LISTED - 2], "...", shown[-1]]
+    )

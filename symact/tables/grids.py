@@ -40,7 +40,9 @@ class _Block:
     @property
     def headings(self) -> list[Row]:
         width = sum(map(bool, self.rows[0].cells))
-        return [row for row in self.above[-_HEADING_ROWS:] if sum(map(bool, row.cells)) >= min(2, width)]
+        return [
+            row for row in self.above[-_HEADING_ROWS:] if sum(map(bool, row.cells)) >= min(2, width)
+        ]
 
     def column_where(self, test: Callable[[str], bool]) -> int | None:
         for row in reversed(self.headings):
@@ -76,7 +78,11 @@ def _blocks(rows: list[Row]) -> Iterator[_Block]:
 
 def candidates(rows: list[Row], name: str) -> list[Candidate]:
     blocks = _joined(list(_blocks(rows)))
-    found = [c for n, block in enumerate(blocks) for c in _of_block(block, name, n + 1 if len(blocks) > 1 else 0)]
+    found = [
+        c
+        for n, block in enumerate(blocks)
+        for c in _of_block(block, name, n + 1 if len(blocks) > 1 else 0)
+    ]
     if not found:
         raise TableError("no table was found; the file needs a column of ages and one of qx or lx")
     return found
@@ -90,9 +96,13 @@ def _joined(blocks: list[_Block]) -> list[_Block]:
         if before and sum(map(is_data, before.rows)) == 1 and not before.headings:
             joined[-1] = _Block([*before.above, *block.above], block.rows)
             continue
-        if before and [r.cells for r in before.headings[-1:]] == [r.cells for r in block.headings[-1:]]:
+        if before and [r.cells for r in before.headings[-1:]] == [
+            r.cells for r in block.headings[-1:]
+        ]:
             column = _age_column(before)
-            last = next(words.age_in(row.at(column)) for row in reversed(before.rows) if is_data(row))
+            last = next(
+                words.age_in(row.at(column)) for row in reversed(before.rows) if is_data(row)
+            )
             following = words.age_in(block.rows[0].at(column))
             if last and following and following.start > last.start:
                 before.rows += block.rows
@@ -113,7 +123,10 @@ def _column_sexes(block: _Block, width: int) -> list[str | None]:
     sexes: list[str | None] = [None] * width
     for row in block.headings:
         current = None
-        if len({words.sex_in(cell) for cell in row.cells} - {None}) < 2 and row is not block.headings[-1]:
+        if (
+            len({words.sex_in(cell) for cell in row.cells} - {None}) < 2
+            and row is not block.headings[-1]
+        ):
             continue
         for column in range(width):
             current = words.sex_in(row.at(column)) if row.at(column) else current
@@ -127,27 +140,53 @@ def _of_block(block: _Block, name: str, number: int) -> Iterator[Candidate]:
     groups: dict[tuple[str, ...], list[Row]] = {}
     for row in data if any(key is not None for key in keys) else block.rows:
         groups.setdefault(tuple("" if key is None else row.at(key) for key in keys), []).append(row)
-    title = " ".join(cell for row in block.above if row not in block.headings[-1:] for cell in row.cells)
+    title = " ".join(
+        cell for row in block.above if row not in block.headings[-1:] for cell in row.cells
+    )
     width = max(len(row.cells) for row in data)
     sexes = _column_sexes(block, width)
-    if block.headings and any(is_numeral(row.at(n)) for row in data[:5] for n in range(max(len(r.cells) for r in block.headings), width)):
-        raise TableError(f"line {data[0].line}: more cells than headings; check the separators and decimal marks")
-    columns = [n for n in range(width) if n not in (age, *keys) and any(is_numeral(r.at(n)) for r in data[:200])]
+    if block.headings and any(
+        is_numeral(row.at(n))
+        for row in data[:5]
+        for n in range(max(len(r.cells) for r in block.headings), width)
+    ):
+        raise TableError(
+            f"line {data[0].line}: more cells than headings; check the separators and decimal marks"
+        )
+    columns = [
+        n
+        for n in range(width)
+        if n not in (age, *keys) and any(is_numeral(r.at(n)) for r in data[:200])
+    ]
     for column in columns:
         labels = [row.at(column) for row in reversed(block.headings) if row.at(column)]
         meanings = [meaning for label in labels if (meaning := words.meaning_of(label))]
         kind = next((meaning.kind for meaning in meanings if meaning.kind), "")
         scale = max((meaning.scale for meaning in meanings), default=1)
         if labels[:1] == ["Lx"] or labels[:1] == ["L(x)"]:
-            kind = "" if any(c in ("lx", "l(x)") for row in block.headings for c in row.cells) else kind
+            kind = (
+                ""
+                if any(c in ("lx", "l(x)") for row in block.headings for c in row.cells)
+                else kind
+            )
         own_year = next(filter(None, map(words.year_in, labels[:1])), None)
-        named_only_by_group = bool(labels) and (own_year == labels[0] or bool(words.sex_in(labels[0]) and labels[0].isalpha()))
+        named_only_by_group = bool(labels) and (
+            own_year == labels[0] or bool(words.sex_in(labels[0]) and labels[0].isalpha())
+        )
         plain = not kind and (named_only_by_group or (not labels and len(columns) == 1))
         rank = _RANKS.get(kind, 3 if plain else UNKNOWN_RANK)
         label = labels[0] if labels else str(column + 1)
-        names = (*([f"table {number}", str(number)] if number else []), label, *labels, kind or label, *([] if number else [str(column + 1)]))
+        names = (
+            *([f"table {number}", str(number)] if number else []),
+            label,
+            *labels,
+            kind or label,
+            *([] if number else [str(column + 1)]),
+        )
         for (sex, year), rows in groups.items():
-            source = _Column(name, rows, age, column, kind, scale, label, f"{title} {' '.join(labels)}")
+            source = _Column(
+                name, rows, age, column, kind, scale, label, f"{title} {' '.join(labels)}"
+            )
             yield Candidate(
                 source.read,
                 names,
@@ -170,19 +209,30 @@ class _Column:
 
     def read(self) -> Found:
         if self.kind == "mx":
-            raise TableError(f"the column {self.label!r:.30} holds central rates or forces; give qx or lx")
+            raise TableError(
+                f"the column {self.label!r:.30} holds central rates or forces; give qx or lx"
+            )
         if period := words.NOT_ANNUAL.search(self.context):
-            raise TableError(f"above line {self.rows[0].line}: the rates are {period[0].lower()}, not annual; convert them")
+            raise TableError(
+                f"above line {self.rows[0].line}: the rates are {period[0].lower()}, not annual; convert them"
+            )
         ages, cells = self._cells()
         counts = self.kind == "lx"
         if not self.kind:
             rough = read_column(cells, counts=False)
-            counts = self.scale == 1 and rough[0] > rough[-1] and rough[0] >= 1 and rough[0] == max(rough[:3])
+            counts = (
+                self.scale == 1
+                and rough[0] > rough[-1]
+                and rough[0] >= 1
+                and rough[0] == max(rough[:3])
+            )
         numbers = read_column(cells, counts)
         # A % in the cells and in the heading is the same %.
         scale = 1 if any(text.endswith(("%", "‰")) for text, _ in cells) else self.scale
         numbers = [1 - n / scale if self.kind == "px" else n / scale for n in numbers]
-        entries = [Entry(age, n, line) for age, n, (_, line) in zip(ages, numbers, cells, strict=True)]
+        entries = [
+            Entry(age, n, line) for age, n, (_, line) in zip(ages, numbers, cells, strict=True)
+        ]
         return Found(self.name, entries, counts)
 
     def _cells(self) -> tuple[list[int], list[tuple[str, int]]]:
@@ -192,13 +242,23 @@ class _Column:
         for row in self.rows:
             age = words.age_in(row.at(self.age))
             if age is None and is_data(row):
-                raise TableError(f"line {row.line}: the age {row.at(self.age)!r:.30} cannot be read; correct it")
+                raise TableError(
+                    f"line {row.line}: the age {row.at(self.age)!r:.30} cannot be read; correct it"
+                )
             if age is None or not (is_data(row) or (ages and age.start == ages[-1] + 1)):
                 continue
             if age.years != 1:
-                raise TableError(f"line {row.line}: ages {row.at(self.age):.20} are not annual; give single years")
-            if self.column >= width and is_numeral(row.at(width + 1)) and not self.rows[1].at(width + 1):
-                raise TableError(f"line {row.line}: more cells than the first row has; check the separators")
+                raise TableError(
+                    f"line {row.line}: ages {row.at(self.age):.20} are not annual; give single years"
+                )
+            if (
+                self.column >= width
+                and is_numeral(row.at(width + 1))
+                and not self.rows[1].at(width + 1)
+            ):
+                raise TableError(
+                    f"line {row.line}: more cells than the first row has; check the separators"
+                )
             ages.append(age.start)
             cells.append((row.at(self.column), row.line))
         given = [n for n, (text, _) in enumerate(cells) if text.lower() not in _MISSING]

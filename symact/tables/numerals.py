@@ -6,7 +6,9 @@ from fractions import Fraction
 
 from symact.errors import TableError
 
-_NUMERAL = re.compile(r"([-+]?)([0-9][0-9.,' ]{0,60}|[.,][0-9]{1,60})(?:e([-+]?[0-9]{1,3}))?\s*([%‰]?)")
+_NUMERAL = re.compile(
+    r"([-+]?)([0-9][0-9.,' ]{0,60}|[.,][0-9]{1,60})(?:e([-+]?[0-9]{1,3}))?\s*([%‰]?)"
+)
 _COULD_BE_GROUPED = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _SCALES = {"": 1, "%": 100, "‰": 1000}
 
@@ -39,7 +41,9 @@ def read_column(cells: Sequence[tuple[str, int]], counts: bool) -> list[Fraction
     shown = [(mark, line) for _, digits, line in matches if (mark := _decimal_mark(digits))]
     for mark, line in shown:
         if mark != shown[0][0]:
-            raise TableError(f"line {line}: the decimal mark differs from that on line {shown[0][1]}; use one")
+            raise TableError(
+                f"line {line}: the decimal mark differs from that on line {shown[0][1]}; use one"
+            )
     marks = shown[0][0] if shown else "" if counts else ".,"
     percentages = [line for match, _, line in matches if match[4]]
     numbers = []
@@ -51,6 +55,8 @@ def read_column(cells: Sequence[tuple[str, int]], counts: bool) -> list[Fraction
         plain = re.sub(r"\D", "", whole) + "." + "".join(fraction).replace(" ", "")
         number = Fraction(f"{match[1]}0{plain}0e{match[3] or 0}")
         if percentages and not match[4] and number != 0 and number != 1:
-            raise TableError(f"line {line}: no % sign, unlike line {percentages[0]}; write all rates alike")
+            raise TableError(
+                f"line {line}: no % sign, unlike line {percentages[0]}; write all rates alike"
+            )
         numbers.append(number / _SCALES[match[4]])
     return numbers

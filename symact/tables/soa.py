@@ -82,9 +82,13 @@ def from_xml(text: str) -> Document:
     try:
         sax.parse(StringIO(body), handler)
     except DefusedXmlException:
-        raise TableError("the file defines XML entities, which are refused; remove its DOCTYPE") from None
+        raise TableError(
+            "the file defines XML entities, which are refused; remove its DOCTYPE"
+        ) from None
     except SAXParseException as error:
-        raise TableError(f"line {error.getLineNumber()}: {error.getMessage()}; the XML is damaged") from None
+        raise TableError(
+            f"line {error.getLineNumber()}: {error.getMessage()}; the XML is damaged"
+        ) from None
     return handler.document
 
 
@@ -115,7 +119,9 @@ def from_csv(rows: list[Row]) -> Document:
         elif key.endswith("axisname"):
             document.parts[-1].axes = [cell for cell in rest if cell]
         elif key in ("tabledescription", "scalingfactor"):
-            setattr(document.parts[-1], "scaling" if key == "scalingfactor" else "description", second)
+            setattr(
+                document.parts[-1], "scaling" if key == "scalingfactor" else "description", second
+            )
     return document
 
 
@@ -123,7 +129,9 @@ def candidates(document: Document) -> list[Candidate]:
     if not document.parts:
         raise TableError("no table was found; the file must be XTbML, with a Table element")
     if _NOT_MORTALITY.search(document.content):
-        raise TableError(f"the file holds {document.content!r:.50}, not rates of mortality; use a life table")
+        raise TableError(
+            f"the file holds {document.content!r:.50}, not rates of mortality; use a life table"
+        )
     problems = [_problem(part) for part in document.parts]
     if all(problems):
         raise TableError(problems[0])
@@ -144,18 +152,27 @@ def _problem(part: Part) -> str:
 
 
 def _is_select(part: Part) -> bool:
-    return len(part.axes) == 2 and words.key_of(part.axes[1]) != "year" and len(part.values[0][0]) == 2
+    return (
+        len(part.axes) == 2 and words.key_of(part.axes[1]) != "year" and len(part.values[0][0]) == 2
+    )
 
 
 def _candidates(document: Document) -> Iterator[Candidate]:
     parts = document.parts
     selects = [part for part in parts if part.values and _is_select(part)]
-    paired = len(parts) == 2 and selects == parts[:1] and parts[1].values and parts[1].axes[:1] == ["Age"]
+    paired = (
+        len(parts) == 2
+        and selects == parts[:1]
+        and parts[1].values
+        and parts[1].axes[:1] == ["Age"]
+    )
     for number, part in enumerate(parts[:1] if paired else parts, 1):
         names = (f"{number} ({part.description[-60:]})", str(number), part.description)
         sex = words.sex_in(part.description, True) or words.sex_in(document.name, True)
         if _problem(part) or len(part.axes) == 1 or _is_select(part):
-            yield Candidate(partial(_read, document, part, parts[1] if paired else None), names, sex)
+            yield Candidate(
+                partial(_read, document, part, parts[1] if paired else None), names, sex
+            )
             continue
         for year in dict.fromkeys(place[-1] for place, _, _ in part.values):
             one = Part(part.line, axes=["Age"], values=[v for v in part.values if v[0][-1] == year])
@@ -169,7 +186,9 @@ def _entries(part: Part) -> list[tuple[tuple[int, ...], Fraction, int]]:
     entries = []
     for (place, _, line), number in zip(part.values, numbers, strict=True):
         if not place or not all(re.fullmatch(r"[0-9]{1,4}([.,]0*)?", t) for t in place):
-            raise TableError(f"line {line}: the age {' '.join(place)!r:.20} is no whole number; correct it")
+            raise TableError(
+                f"line {line}: the age {' '.join(place)!r:.20} is no whole number; correct it"
+            )
         entries.append((tuple(int(re.split("[.,]", t)[0]) for t in place), number, line))
     return entries
 
@@ -181,7 +200,9 @@ def _read(document: Document, part: Part, ultimate: Part | None) -> Found:
         counts = "life table" in document.content.lower() and entries[0].number > 1
         return Found(name, entries, counts)
     if ultimate is None:
-        raise TableError(f"line {part.line}: these select rates have no ultimate table of their own; use another table")
+        raise TableError(
+            f"line {part.line}: these select rates have no ultimate table of their own; use another table"
+        )
     values = _entries(part)
     first = min(min(place[1] for place, _, _ in values), 1)
     select: dict[int, list[Fraction | None]] = {}
@@ -189,9 +210,15 @@ def _read(document: Document, part: Part, ultimate: Part | None) -> Found:
     for (age, duration), number, line in values:
         require_rate(Entry(age, number, line))
         if age != ages[0] and age - 1 not in ages:
-            raise TableError(f"line {line}: no age {age - 1} at selection, so the rates are not annual; use another table")
+            raise TableError(
+                f"line {line}: no age {age - 1} at selection, so the rates are not annual; use another table"
+            )
         row = select.setdefault(age, [])
         if duration - first < len(row):
-            raise TableError(f"line {line}: duration {duration} at age {age} is out of order; correct it")
+            raise TableError(
+                f"line {line}: duration {duration} at age {age} is out of order; correct it"
+            )
         row += [*[None] * (duration - first - len(row)), number]
-    return Found(name, [Entry(place[0], n, line) for place, n, line in _entries(ultimate)], select=select)
+    return Found(
+        name, [Entry(place[0], n, line) for place, n, line in _entries(ultimate)], select=select
+    )

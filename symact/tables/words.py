@@ -9,7 +9,9 @@ _SEXES = {
     "female": "female females f w women woman weiblich frauen femme femmes mujeres femmine vrouwen",
     "total": "total both unisex persons all insgesamt ensemble",
 }
-_AGE = re.compile(r"(exact|attained|vollendetes)?(age|ages|alter|edad|eta|leeftijd|idade)(x|years?|inyears|injahren|interval|group|nearestbirthday|lastbirthday)*|x")
+_AGE = re.compile(
+    r"(exact|attained|vollendetes)?(age|ages|alter|edad|eta|leeftijd|idade)(x|years?|inyears|injahren|interval|group|nearestbirthday|lastbirthday)*|x"
+)
 _KINDS = {
     "qx": r"n?qx?|1qx|rates?|mortality(rates?)?|(death|dying)?prob(ability)?(of)?(death|dying).*|deathprobability"
     r"|sterbewahrscheinlichkeit|quotient(de)?mortalite",
@@ -17,7 +19,9 @@ _KINDS = {
     "px": r"px?|1px",
     "mx": r"n?mx|mux?|centraldeathrate|deathrate",
 }
-_SCALE = re.compile(r"(?<![0-9.])(1[ ,.']?000[ ,.']?000|100[ ,.']?000|10[ ,.']?000|1[ ,.']?000|100)(?![0-9])")
+_SCALE = re.compile(
+    r"(?<![0-9.])(1[ ,.']?000[ ,.']?000|100[ ,.']?000|10[ ,.']?000|1[ ,.']?000|100)(?![0-9])"
+)
 _AGE_CELL = re.compile(
     r"(?:age\s*|>=?\s*|≥\s*)?([0-9]{1,3})(?:[.,]0+)?\s*(?:(?:[-–—]|to|bis)\s*([0-9]{1,3}))?\s*(\+?\s*[^\W\d_][^\d]*|\+|\*|\.+)?"
 )
@@ -57,7 +61,9 @@ def is_sex_heading(text: str) -> bool:
 
 
 def year_in(text: str) -> str | None:
-    years = re.findall(r"(?<![0-9])(?:1[89]|2[01])[0-9]{2}(?:\s*[-–/]\s*[0-9]{2,4})?(?![0-9])", text)
+    years = re.findall(
+        r"(?<![0-9])(?:1[89]|2[01])[0-9]{2}(?:\s*[-–/]\s*[0-9]{2,4})?(?![0-9])", text
+    )
     return years[0] if len(set(years)) == 1 else None
 
 
@@ -75,7 +81,11 @@ def meaning_of(heading: str) -> Meaning | None:
         scale = int(re.sub(r"\D", "", number[1]))
     elif power := re.search(r"10\s*(?:\^|\*\*)\s*([2-6])", heading):
         scale, heading = 10 ** int(power[1]), heading.replace(power[0], " ")
-    bare = re.sub(r"(?i)per ?(cent|mille|thousand)|promille|\b(per|pro|in|je)\b", " ", _SCALE.sub(" ", heading))
+    bare = re.sub(
+        r"(?i)per ?(cent|mille|thousand)|promille|\b(per|pro|in|je)\b",
+        " ",
+        _SCALE.sub(" ", heading),
+    )
     bare = re.sub(r"(?<![0-9])(1[89]|2[01])[0-9]{2}(?![0-9])", " ", bare)
     sexes = {word for names in _SEXES.values() for word in names.split()}
     without_sex = "".join(word for word in _words(bare) if word not in sexes)

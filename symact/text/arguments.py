@@ -47,7 +47,9 @@ def as_expression(value: Any) -> Expr:
     if isinstance(expr, (Relational, sp.And)):
         raise NotationError("this is a claim, not an expression; use check, or give one side")
     if not isinstance(expr, Expr):
-        raise NotationError(f"{expr} has no value by itself; put it in a symbol, as in abar({expr})")
+        raise NotationError(
+            f"{expr} has no value by itself; put it in a symbol, as in abar({expr})"
+        )
     return expr
 
 
@@ -59,7 +61,9 @@ def as_condition(where: Any) -> Basic:
         if not isinstance(part, sp.logic.boolalg.Boolean) or part.is_Symbol:
             raise NotationError(f'{part} is not a condition; write one like "x < y"')
         if free_lifetimes(part):
-            raise NotationError(f"{part} is an event; put it in given=, as in mean(T(x), given=T(x) < n)")
+            raise NotationError(
+                f"{part} is an event; put it in given=, as in mean(T(x), given=T(x) < n)"
+            )
     return sp.And(*parts)
 
 
@@ -67,7 +71,9 @@ def adoption(expr: Basic, law: Law | None) -> dict[Symbol, Expr]:
     """How to read the symbols of `expr`: by name, as parameters of its laws or as the standard ones."""
     for total in expr.atoms(sp.Sum, sp.Integral, sp.Product):
         if clash := set(total.variables) & set(RATES):
-            raise NotationError(f"{clash.pop()} is the rate of interest; use another letter as the index")
+            raise NotationError(
+                f"{clash.pop()} is the rate of interest; use another letter as the index"
+            )
     laws = [life.law for life in expr.atoms(Life) if life.law is not None]
     known: dict[str, Expr] = {}
     if law is not None:
@@ -79,7 +85,9 @@ def adoption(expr: Basic, law: Law | None) -> dict[Symbol, Expr]:
     for symbol in sp.ordered(expr.free_symbols | varied):
         if symbol.is_Dummy:
             continue
-        plain = symbol.is_real is None or (symbol.name in STANDARD and STANDARD[symbol.name] in RATES)
+        plain = symbol.is_real is None or (
+            symbol.name in STANDARD and STANDARD[symbol.name] in RATES
+        )
         meaning = known.setdefault(symbol.name, named(symbol.name) if plain else symbol)
         if meaning != symbol:
             if symbol in varied and not meaning.is_Symbol:

@@ -50,9 +50,18 @@ STRING: /"[^"\n]*"|'[^'\n]*'/
 NAME: /[A-Za-z][A-Za-z0-9_]*/
 %ignore /\s+/
 """
-_CONSTANTS = {"oo": S.Infinity, "pi": S.Pi, "E": S.Exp1, "True": S.true, "False": S.false, "None": None}
+_CONSTANTS = {
+    "oo": S.Infinity,
+    "pi": S.Pi,
+    "E": S.Exp1,
+    "True": S.true,
+    "False": S.false,
+    "None": None,
+}
 _TOTALS = {"Sum": sp.Sum, "Integral": sp.Integral, "Product": sp.Product}
 _LAW_ALIASES = {"sult": "standardultimate", "ilt": "illustrative", "constantforce": "exponential"}
+_FUNCTIONS_OF_TEXT = ("life", "assuming")
+_KEYWORDS_OF_TEXT = ("pays", "assume", "law")
 _LAW_METHODS = ("assuming", "with_selection")
 
 
@@ -79,7 +88,9 @@ def read_law(text: str) -> Law:
         raise LawError(f"the law {name!r:.40} is unknown; use one of {', '.join(NAMED_LAWS)}")
     law = read_calls(f"{kind.__name__ if kind else name}({rest if bracket else ')'}")
     if not isinstance(law, Law):
-        raise LawError(f"{text!r:.60} is not a law; write one like Makeham(A=0.00022, B=2.7e-6, c=1.124)")
+        raise LawError(
+            f"{text!r:.60} is not a law; write one like Makeham(A=0.00022, B=2.7e-6, c=1.124)"
+        )
     return law
 
 
@@ -134,7 +145,9 @@ class _Reader:
         self.scope = scope or {}
 
     def read(self, node: Any, depth: int) -> Any:
-        limits.require_at_most(depth, 3 * limits.NESTING, "the depth of the expression", "flatten it")
+        limits.require_at_most(
+            depth, 3 * limits.NESTING, "the depth of the expression", "flatten it"
+        )
         if isinstance(node, str):
             return self._token(node)
         kind, children = node.data.removeprefix("inner_"), node.children
@@ -145,14 +158,22 @@ class _Reader:
             return -value if children[0] == "-" else value
         if kind in ("tuple", "both", "either"):
             parts = [self.read(child, depth + 1) for child in children]
-            return tuple(parts) if kind == "tuple" else _combined(sp.And if kind == "both" else sp.Or, parts)
+            return (
+                tuple(parts)
+                if kind == "tuple"
+                else _combined(sp.And if kind == "both" else sp.Or, parts)
+            )
         parts, signs = [self.read(child, depth + 1) for child in children[::2]], children[1::2]
         if kind == "chain":
             return maths.relation(parts, signs)
         if kind == "power":
             return maths.exp(parts[1]) if parts[0] in (named("e"), S.Exp1) else maths.power(*parts)
         if kind == "sum":
-            people = [part for part, sign in zip(parts, ["+", *signs], strict=True) if isinstance(part, Life) and sign == "+"]
+            people = [
+                part
+                for part, sign in zip(parts, ["+", *signs], strict=True)
+                if isinstance(part, Life) and sign == "+"
+            ]
             terms = [
                 maths.number(part) * (-1 if sign == "-" else 1)
                 for part, sign in zip(parts, ["+", *signs], strict=True)
@@ -160,31 +181,42 @@ class _Reader:
             ]
             total = maths.checked(sp.Add(*terms))
             return people[0].aged(total) if people else total
-        product = maths.number(parts[0])
-        for sign, part in zip(signs, map(maths.number, parts[1:]), strict=True):
-            product = maths.checked(product * part if sign == "*" else product / part)
-        return product
+        factors = [maths.number(part) for part in parts]
+        if getattr(children[0], "data", "") == "signed" and children[0].children[0] == "-":
+            # -(a + b)*c keeps its brackets, as SymPy prints them.
+            signs, factors = ["*", *signs], [S.NegativeOne, -factors[0], *factors[1:]]
+        pairs = zip(["*", *signs], factors, strict=True)
+        return maths.product([factor if sign == "*" else 1 / factor for sign, factor in pairs])
 
     def _token(self, token: Any) -> Any:
         text = str(token)
         if token.type == "NUMBER":
             return decimal(text.replace("_", ""))
         if token.type == "STRING":
-            return text[1:-1]
+            # SymPy would execute a string, so one may stand only where `_arguments` takes it.
+            raise ParseError(
+                "quoted text has no meaning here; remove the quotation marks", token.start_pos + 1
+            )
         if text in self.scope:
             return self.scope[text]
         return _CONSTANTS[text] if text in _CONSTANTS else named(text)
 
-    def _arguments(self, arguments: Any, depth: int) -> tuple[list[Any], dict[str, Any]]:
+    def _argument(self, node: Any, depth: int, takes_text: bool) -> Any:
+        quoted = takes_text and getattr(node, "type", None) == "STRING"
+        return str(node)[1:-1] if quoted else self.read(node, depth)
+
+    def _arguments(
+        self, function: str, arguments: Any, depth: int
+    ) -> tuple[list[Any], dict[str, Any]]:
         positional, keywords = [], {}
         for child in arguments.children:
             if getattr(child, "data", None) != "keyword":
-                positional.append(self.read(child, depth))
+                positional.append(self._argument(child, depth, function in _FUNCTIONS_OF_TEXT))
                 continue
             name, _, value = child.children
             if name in keywords:
                 raise ParseError(f"{name} is given twice; remove one", name.start_pos + 1)
-            keywords[str(name)] = self.read(value, depth)
+            keywords[str(name)] = self._argument(value, depth, name in _KEYWORDS_OF_TEXT)
         return positional, keywords
 
     def _call(self, name: Any, arguments: Any, depth: int) -> Any:
@@ -196,14 +228,14 @@ class _Reader:
             fix = f"did you mean {close[0]}?" if close else "docs/notation.md lists the functions"
             fix = f"write {name}*(...) for a product" if name in ("i", "v", "d", "delta") else fix
             raise ParseError(f"the function {name:.40} is unknown; {fix}", name.start_pos + 1)
-        return _applied(function, name, *self._arguments(arguments, depth))
+        return _applied(function, name, *self._arguments(name, arguments, depth))
 
     def _method(self, owner: Any, name: Any, arguments: Any, depth: int) -> Any:
         subject = Law if owner == "Law" else self.read(owner, depth)
         allowed = ("from_force", "from_survival") if subject is Law else _LAW_METHODS
         if not (subject is Law or isinstance(subject, Law)) or name not in allowed:
             raise ParseError(f"unexpected .{name:.40}; remove it", name.start_pos)
-        return _applied(getattr(subject, name), name, *self._arguments(arguments, depth))
+        return _applied(getattr(subject, name), name, *self._arguments(name, arguments, depth))
 
     def _total(self, name: Any, children: list[Any], depth: int) -> Any:
         usage = ParseError(f"write {name}(expr, (variable, low, high))", name.start_pos + 1)
@@ -219,7 +251,9 @@ class _Reader:
             variable = maths.bound_variable(str(parts[0]), low, name != "Integral")
             reader.scope[str(parts[0])] = variable
             bounds.append((variable, low, high))
-        return _TOTALS[name](maths.number(reader.read(children[0], depth)), *reversed(bounds))
+        return maths.total(
+            _TOTALS[name], maths.number(reader.read(children[0], depth)), *reversed(bounds)
+        )
 
 
 def _applied(function: Any, name: Any, positional: list[Any], keywords: dict[str, Any]) -> Any:
@@ -231,9 +265,14 @@ def _applied(function: Any, name: Any, positional: list[Any], keywords: dict[str
         except TypeError as error:
             takes = ", ".join(signature.parameters)
             raise ParseError(f"{name}() {error}; it takes {takes}", column) from None
-    elif keywords:
-        raise ParseError(f"{name}() takes no keywords; give its arguments in order", column)
+    elif keywords or not all(isinstance(leaf, sp.Basic) for leaf in _leaves(positional)):
+        raise ParseError(f"{name}() takes only expressions; give them in order", column)
     try:
         return function(*positional, **keywords)
     except NotationError as error:
         raise NotationError(f"in {name}(): {error}") from None
+
+
+def _leaves(values: Any) -> list[Any]:
+    nested = isinstance(values, (list, tuple))
+    return [leaf for value in values for leaf in _leaves(value)] if nested else [values]

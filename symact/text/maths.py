@@ -8,6 +8,7 @@ import sympy as sp
 from sympy import Basic, Expr, S
 
 from symact import limits
+from symact.algebra.canonical import safe_power
 from symact.errors import NotationError
 from symact.symbols.variables import RATES, named
 
@@ -17,7 +18,9 @@ _LARGEST_FACTORIAL = 1000
 
 def number(value: Any) -> Expr:
     if not isinstance(value, Expr):
-        raise NotationError(f"{value!s:.60} is no number here; use it inside a symbol, as in abar(x)")
+        raise NotationError(
+            f"{value!s:.60} is no number here; use it inside a symbol, as in abar(x)"
+        )
     return value
 
 
@@ -34,6 +37,12 @@ def checked(expr: Expr) -> Expr:
     return expr
 
 
+def product(factors: list[Expr]) -> Expr:
+    size = sum(_digits(checked(factor).as_coeff_Mul(rational=True)[0]) for factor in factors)
+    limits.require_at_most(size, 2 * limits.POWER_DIGITS, "the digits of a product")
+    return checked(sp.Mul(*factors))
+
+
 def _largest(exponent: Expr) -> Any:
     parts = (term.as_coeff_Mul(rational=True)[0] for term in sp.Add.make_args(exponent))
     return max(map(abs, parts))
@@ -48,7 +57,7 @@ def power(base: Any, exponent: Any) -> Expr:
     limits.require_at_most(size * _digits(numbers), limits.POWER_DIGITS, "the digits of a power")
     if exponent.is_number and not exponent.is_Rational and exponent.has(sp.exp, sp.Pow):
         limits.require_at_most(abs(exponent.evalf(3)), limits.EXPONENT, "an exponent")
-    return checked(base**exponent)
+    return checked(safe_power(base, exponent))
 
 
 def exp(exponent: Any) -> Expr:
@@ -94,6 +103,16 @@ def bound_variable(name: str, low: Expr, discrete: bool) -> Expr:
     return symbol if whole and (above or not symbol.is_nonnegative) else sp.Symbol(name, real=True)
 
 
+def total(kind: Any, body: Expr, *ranges: tuple[Expr, Expr, Expr]) -> Expr:
+    """A sum may use i as its index, unless the rate of interest is in it too."""
+    for variable, _, _ in ranges:
+        if variable.is_Dummy and not body.free_symbols.isdisjoint(RATES):
+            raise NotationError(
+                f"{variable.name} is the rate of interest; use another letter as the index"
+            )
+    return kind(body, *ranges)
+
+
 def _hyper(upper: Any, lower: Any, argument: Any) -> Expr:
     return sp.hyper(list(map(number, upper)), list(map(number, lower)), number(argument))
 
@@ -113,7 +132,10 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{name: _small(getattr(sp, name)) for name in ("gamma", "factorial", "binomial", "expint")},
     **{
         name: _of_numbers(getattr(sp, name))
-        for name in "log floor ceiling Abs Min Max erf erfc LambertW sin cos tan atan tanh".split()
+        for name in (
+            "log", "floor", "ceiling", "Abs", "Min", "Max", "erf", "erfc", "LambertW",
+            "sin", "cos", "tan", "atan", "tanh",
+        )
     },
     **{
         alias: _of_numbers(function)

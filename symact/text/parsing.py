@@ -10,7 +10,7 @@ from sympy import Basic
 
 from symact import limits
 from symact.deadline import within
-from symact.errors import LimitError, ParseError
+from symact.errors import LimitError, ParseError, SymactError
 from symact.text.calls import BadSyntax, read_calls
 from symact.text.tex.reader import Reader
 from symact.text.tex.spelling import normalised
@@ -20,9 +20,13 @@ from symact.text.tex.tree import Nodes, build
 Result = TypeVar("Result")
 
 _SECONDS = 10
-_SUBSCRIPTED = re.compile(r"(?<![A-Za-z0-9_])(?!d_m\()[aAspqeEPVlLdDNSCMRTYKμµ]_|\)_|(^|\s)_\w\s*[pqEV]_")
+_SUBSCRIPTED = re.compile(
+    r"(?<![A-Za-z0-9_])(?!d_m\()[aAspqeEPVlLdDNSCMRTYKμµ]_|\)_|(^|\s)_\w\s*[pqEV]_"
+)
 _SPELLED_OUT = str.maketrans({**OPERATORS, **GREEK})
-_SECOND_MOMENT = re.compile(r"\^\s*(2|\{\s*2\s*\})\s*(\\!)?\s*(\\(bar|overline)\s*\{?\s*)?A|²[AĀ]|\]\[2\]")
+_SECOND_MOMENT = re.compile(
+    r"\^\s*(2|\{\s*2\s*\})\s*(\\!)?\s*(\\(bar|overline)\s*\{?\s*)?A|²[AĀ]|\]\[2\]"
+)
 
 
 class Reading(NamedTuple):
@@ -37,12 +41,23 @@ def guarded(text: str, read: Callable[[], Result]) -> Result:
         raise ParseError(f"expected text, not {type(text).__name__}; pass a string")
     limits.require_at_most(len(text), limits.TEXT_LENGTH, "the length of the text", "split it")
     depths = accumulate((char in "([{") - (char in ")]}") for char in text)
-    limits.require_at_most(max(depths, default=0), limits.NESTING, "the nesting of brackets", "flatten it")
+    limits.require_at_most(
+        max(depths, default=0), limits.NESTING, "the nesting of brackets", "flatten it"
+    )
     try:
         result = within(_SECONDS, lambda: (read(),))
+    except SymactError:
+        raise
     except RecursionError:
         raise LimitError("the expression is nested too deeply; flatten it") from None
-    except (TypeError, ValueError, AttributeError, ArithmeticError, NotImplementedError, IndexError) as error:
+    except (
+        TypeError,
+        ValueError,
+        AttributeError,
+        ArithmeticError,
+        NotImplementedError,
+        IndexError,
+    ) as error:
         # SymPy's constructors refuse nonsense with all of these.
         detail = " ".join(str(error).split())[:120]
         raise ParseError(f"the parts of this do not fit together ({detail}); check each") from None

@@ -48,7 +48,9 @@ class Approximation(lines.Displayed):
         """An `aligned` block, for use inside display mathematics."""
         rows = [rf"& \boxed{{{latex(self.expr, style)} \approx {latex(self.result, style)}}}"]
         rows += lines.statement_rows(self.steps, style)
-        return lines.aligned([*rows, f"& {lines.sentence(Note('leading error: {}', self.error), style)}"])
+        return lines.aligned(
+            [*rows, f"& {lines.sentence(Note('leading error: {}', self.error), style)}"]
+        )
 
     def as_dict(self) -> dict[str, Any]:
         return {
@@ -89,13 +91,19 @@ def _is_frequent(symbol: Any) -> bool:
     if isinstance(symbol, kinds.CompleteExpectation):
         return symbol.has(Life)
     frequent = isinstance(symbol, kinds.Annuity) and (symbol.continuous or symbol.m != 1)
-    return frequent and symbol.has(Life) and not isinstance(symbol, (kinds.Accumulation, kinds.CompleteAnnuity))
+    return (
+        frequent
+        and symbol.has(Life)
+        and not isinstance(symbol, (kinds.Accumulation, kinds.CompleteAnnuity))
+    )
 
 
 def _woolhouse(expr: Expr, terms: int) -> Approximation:
     symbols = [symbol for symbol in outermost(expr) if _is_frequent(symbol)]
     if not symbols:
-        raise UnsupportedError("Woolhouse's formula needs an m-thly or continuous life annuity; give one")
+        raise UnsupportedError(
+            "Woolhouse's formula needs an m-thly or continuous life annuity; give one"
+        )
     found = {symbol: _euler_maclaurin(symbol, terms) for symbol in symbols}
     marks = {symbol: sp.Dummy() for symbol in symbols}
     plain, back = expr.xreplace(marks), {marks[s]: parts[0] for s, parts in found.items()}
@@ -121,7 +129,14 @@ def _euler_maclaurin(symbol: Any, terms: int) -> tuple[Expr, Expr, list[Step]]:
     def change(order: int) -> Expr:
         """The fall of g⁽ᵒʳᵈᵉʳ⁾ over the term, where g(t) = vᵗ ₜp."""
         parts = (
-            side * (1 if time == 0 else b.Ex(core, n=time, i=annuity.rate) if annuity.rate != 0 else b.p(core, t=time))
+            side
+            * (
+                1
+                if time == 0
+                else b.Ex(core, n=time, i=annuity.rate)
+                if annuity.rate != 0
+                else b.p(core, t=time)
+            )
             * _derivative_ratio(later(core, time), force, order)
             for side, time in ends
         )
@@ -130,20 +145,35 @@ def _euler_maclaurin(symbol: Any, terms: int) -> tuple[Expr, Expr, list[Step]]:
     # After the first, the Bernoulli numbers of odd index are zero.
     degrees = [1, *range(2, 2 * terms, 2)][:terms]
     weights = [-S.Half if j == 1 else sp.bernoulli(j) / sp.factorial(j) for j in degrees]
-    corrections = [sp.factor(w * (1 - step**j)) * change(j - 1) for j, w in zip(degrees, weights, strict=True)]
+    corrections = [
+        sp.factor(w * (1 - step**j)) * change(j - 1) for j, w in zip(degrees, weights, strict=True)
+    ]
     yearly = kinds.DueAnnuity(*annuity.with_slots(m=S.One).args)
     if expectation:
         yearly = b.e(symbol.status) + change(0)
     in_arrear = -step * change(0) if isinstance(symbol, kinds.ImmediateAnnuity) else 0
     result, remainder = yearly + in_arrear + sp.Add(*corrections[:-1]), sp.Dummy("R")
-    continuous = symbol if annuity.continuous else kinds.ContinuousAnnuity(*annuity.with_slots(m=S.One).args)
-    steps = []
+    continuous = (
+        symbol if annuity.continuous else kinds.ContinuousAnnuity(*annuity.with_slots(m=S.One).args)
+    )
+    steps: list[Step] = []
     for subject, width in [(yearly, S.One)] + [(symbol - in_arrear, step)] * (step != 0):
-        series = sp.Add(*(-w * width**j * change(j - 1) for j, w in zip(degrees[:-1], weights, strict=False)))
+        series = sp.Add(
+            *(-w * width**j * change(j - 1) for j, w in zip(degrees[:-1], weights, strict=False))
+        )
         own = sp.Dummy(f"R_{len(steps) + 1}")
-        reason = Note("the Euler-Maclaurin formula for {}, with step {}", discount(annuity.rate, PAYMENT_TIME) * b.p(core, t=PAYMENT_TIME), width)
+        reason = Note(
+            "the Euler-Maclaurin formula for {}, with step {}",
+            discount(annuity.rate, PAYMENT_TIME) * b.p(core, t=PAYMENT_TIME),
+            width,
+        )
         steps.append(Step(equation(subject, continuous + series + own), reason))
-    steps.append(Step(equation(symbol, result + remainder), "eliminate the integral" if step != 0 else "solve for the integral"))
+    steps.append(
+        Step(
+            equation(symbol, result + remainder),
+            "eliminate the integral" if step != 0 else "solve for the integral",
+        )
+    )
     return result, corrections[-1], steps
 
 
@@ -152,17 +182,26 @@ def _derivative_ratio(status: Any, force: Expr, order: int) -> Expr:
     slopes = [sp.Dummy() for _ in range(order + 1)]
     ratio = S.One
     for _ in range(order):
-        ratio = sp.expand(sum(ratio.diff(a) * c for a, c in zip(slopes, slopes[1:], strict=False)) - slopes[0] * ratio)
+        ratio = sp.expand(
+            sum(ratio.diff(a) * c for a, c in zip(slopes, slopes[1:], strict=False))
+            - slopes[0] * ratio
+        )
     lives = joint_members(status)
     values = [force + sp.Add(*map(b.mu, lives))]
-    values += [sp.Add(*(_force_slope(life, n) for life in lives)) for n in range(1, order + 1)] if order > 1 else []
+    values += (
+        [sp.Add(*(_force_slope(life, n) for life in lives)) for n in range(1, order + 1)]
+        if order > 1
+        else []
+    )
     return ratio.xreplace(dict(zip(slopes, values, strict=False)))
 
 
 def _force_slope(life: Life, order: int) -> Expr:
     ages = [symbol for symbol in sp.ordered(life.age.free_symbols) if life.age.diff(symbol) == 1]
     if not ages:
-        raise UnsupportedError("this order needs derivatives of the force; give the age as a symbol")
+        raise UnsupportedError(
+            "this order needs derivatives of the force; give the age as a symbol"
+        )
     return b.diff(b.mu(life), min(ages, key=lambda symbol: bool(symbol.is_integer)), order)
 
 
@@ -185,14 +224,26 @@ def _series(expr: Expr, rate: Expr, order: int) -> Approximation:
             continue
         moments = [_time_moment(symbol, power) for power in range(depth + 3)]
         expansions[symbol] = sp.Add(
-            *(marks.setdefault(m, sp.Dummy(positive=True)) * (-force) ** n / sp.factorial(n) for n, m in enumerate(moments))
+            *(
+                marks.setdefault(m, sp.Dummy(positive=True)) * (-force) ** n / sp.factorial(n)
+                for n, m in enumerate(moments)
+            )
         )
-        shown = sp.Add(*(m * (-delta) ** n / sp.factorial(n) for n, m in enumerate(moments[: order + 1])))
-        steps.append(Step(equation(symbol, shown + sp.Dummy("R")), Note("expand {} inside the mean", v**PAYMENT_TIME)))
+        shown = sp.Add(
+            *(m * (-delta) ** n / sp.factorial(n) for n, m in enumerate(moments[: order + 1]))
+        )
+        steps.append(
+            Step(
+                equation(symbol, shown + sp.Dummy("R")),
+                Note("expand {} inside the mean", v**PAYMENT_TIME),
+            )
+        )
     rates = {i: growth - 1, v: 1 / growth, d: 1 - 1 / growth, delta: force}
     plain = spelled.xreplace({**expansions, **rates})
     if plain.has(sp.Sum, sp.Integral, sp.Derivative, Total):
-        raise UnsupportedError("a series needs symbols or a closed form; derive the sum or integral first")
+        raise UnsupportedError(
+            "a series needs symbols or a closed form; derive the sum or integral first"
+        )
     back = {mark: symbol for symbol, mark in marks.items()} | {small: rate}
     kept, error = _coefficients(plain, small, order, depth)
     result = kept.xreplace(back)
@@ -205,8 +256,10 @@ def _coefficients(expr: Expr, small: Expr, order: int, depth: int) -> tuple[Expr
     for reach in range(order + 2, depth + 1):
         try:
             series = sp.expand(sp.series(expr, small, 0, reach).removeO())
-        except (NotImplementedError, sp.PoleError, ValueError) as error:
-            raise UnsupportedError("this has no power series at zero interest; use value") from error
+        except (NotImplementedError, sp.PoleError, ValueError) as cause:
+            raise UnsupportedError(
+                "this has no power series at zero interest; use value"
+            ) from cause
         powers = {p: sp.factor(c) for p, c in sp.collect(series, small, evaluate=False).items()}
         kept = sp.Add(*(c * p for p, c in powers.items() if p.as_coeff_exponent(small)[1] <= order))
         error = sp.Add(*(c * p for p, c in powers.items() if p.as_coeff_exponent(small)[1] > order))
@@ -217,9 +270,20 @@ def _coefficients(expr: Expr, small: Expr, order: int, depth: int) -> tuple[Expr
 
 def _time_moment(symbol: Any, power: int) -> Expr:
     """The symbol at zero interest, with each payment multiplied by a power of its time."""
-    simple = isinstance(symbol, kinds.Benefit) and symbol.rate == i and not isinstance(symbol.pays, Label)
-    if not simple or symbol.moment != 1 and symbol.pays != 1 or not symbol.pays.free_symbols.isdisjoint(RATES):
-        raise UnsupportedError(f"{symbol} has no series here; write its amounts as an expression in t")
+    simple = (
+        isinstance(symbol, kinds.Benefit)
+        and symbol.rate == i
+        and not isinstance(symbol.pays, Label)
+    )
+    if (
+        not simple
+        or symbol.moment != 1
+        and symbol.pays != 1
+        or not symbol.pays.free_symbols.isdisjoint(RATES)
+    ):
+        raise UnsupportedError(
+            f"{symbol} has no series here; write its amounts as an expression in t"
+        )
     if isinstance(symbol, kinds.PureEndowment):
         core, term = split_limit(symbol.status)
         return (symbol.moment * term) ** power * b.p(core, t=term)

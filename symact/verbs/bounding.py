@@ -111,7 +111,7 @@ def _result(
         side and relation(expr, approximation, side),
         tuple(Step(for_display(step.expr, setting), step.reason) for step in steps),
         found.point,
-        ends,  # type: ignore[arg-type]
+        ends,
         conditions if side else (),
         found.obstacle,
     )
@@ -142,15 +142,22 @@ def taylor(
     if not variable.is_Symbol:
         raise NotationError(f"{variable} is not a variable; write taylor(v**t, t, T(x))")
     if not isinstance(lifetime, RandomTime):
-        lifetime = FromLifetime(adopted(as_expression(lifetime), None), S.true if given is None else adopted(as_basic(given), None))
+        lifetime = FromLifetime(
+            adopted(as_expression(lifetime), None),
+            S.true if given is None else adopted(as_basic(given), None),
+        )
     elif given is not None:
         raise NotationError("a stationary population takes no condition; leave out given=")
-    setting = setting_for(lifetime.mean_of(g, variable), None, None, adopted(as_condition(where), None))
+    setting = setting_for(
+        lifetime.mean_of(g, variable), None, None, adopted(as_condition(where), None)
+    )
     point = None if about is None else as_expression(about)
     found = expand(g, variable, lifetime, setting, _order(order), point)
     steps = found.steps
     if found.sign:
-        steps += (Step(relation(found.subject, found.approximation, found.sign), "drop the remainder"),)
+        steps += (
+            Step(relation(found.subject, found.approximation, found.sign), "drop the remainder"),
+        )
     return _result(found.subject, found, steps, setting)
 
 
@@ -174,14 +181,23 @@ def _of_compound(expr: Expr, order: int, setting: Setting, where: Any) -> Bound:
     """Put a bound for each symbol, and keep the result if `check` proves it."""
     spelled = unfolded(expr, keep=lambda node: not isinstance(node, kinds.Contract))
     symbols = [symbol for symbol in outermost(spelled) if symbol.has(Life)]
-    options: list[list[Lemma]] = [list(islice(jensen_lemmas(s, setting, order), 1)) for s in symbols]
+    options: list[list[Lemma]] = [
+        list(islice(jensen_lemmas(s, setting, order), 1)) for s in symbols
+    ]
     for choice in product(*filter(None, options)) if any(options) else ():
         estimate = spelled.xreplace({lemma.symbol: lemma.bound for lemma in choice})
         for side in (1, -1):
             verdict = check(relation(expr, estimate, Sign(side, True)), where=where)
             if verdict:
                 conditions = verdict.conditions
-                return Bound(expr, estimate, expr - estimate, verdict.claim, verdict.steps, conditions=conditions)
+                return Bound(
+                    expr,
+                    estimate,
+                    expr - estimate,
+                    verdict.claim,
+                    verdict.steps,
+                    conditions=conditions,
+                )
     raise UnsupportedError(
         f"no Jensen-type bound was found for {expr}; give a level annuity or insurance, or use taylor"
     )

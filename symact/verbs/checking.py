@@ -69,7 +69,11 @@ class Verdict(lines.Displayed):
         if claim is None or self.assume or isinstance(self.law, YearlyLaw) or not claim.has(Life):
             return ()
         attempts = (partial(_proves, claim, self.law, name, self.where) for name in ASSUMPTIONS)
-        return tuple(name for name, attempt in zip(ASSUMPTIONS, attempts, strict=True) if within(self._seconds / 3, attempt))
+        return tuple(
+            name
+            for name, attempt in zip(ASSUMPTIONS, attempts, strict=True)
+            if within(self._seconds / 3, attempt)
+        )
 
     @property
     def repairs(self) -> list[Basic]:
@@ -117,8 +121,13 @@ class Verdict(lines.Displayed):
 
     def latex(self, style: str = "portable") -> str:
         """An `aligned` block, for use inside display mathematics."""
-        rows = [rf"& {lines.sentence(self._scope, style)}\text{{:}}", rf"& \boxed{{{latex(self.claim, style)}}}"]
-        rows += lines.statement_rows(self.steps, style) + lines.condition_rows(self.conditions, style)
+        rows = [
+            rf"& {lines.sentence(self._scope, style)}\text{{:}}",
+            rf"& \boxed{{{latex(self.claim, style)}}}",
+        ]
+        rows += lines.statement_rows(self.steps, style) + lines.condition_rows(
+            self.conditions, style
+        )
         for remark in self._remarks():
             wrapped = [remark] if isinstance(remark, Note) else textwrap.wrap(remark, _REMARK_WIDTH)
             rows += [f"& {lines.sentence(part, style)}" for part in wrapped]
@@ -154,8 +163,11 @@ def _proves(claim: Any, law: Law | None, assume: str | None, where: Basic) -> bo
         decision = Decision(claim, law, assume, where)
         samples = decision.search.samples
         points = [point for point in islice(samples, 3) if samples.admits(point)]
-        failed = any(roughly(claim.lhs - claim.rhs, p) is not None and not _holds_roughly(claim, p) for p in points)
-        return not failed and decision.prove()
+        failed = any(
+            roughly(claim.lhs - claim.rhs, p) is not None and not _holds_roughly(claim, p)
+            for p in points
+        )
+        return not failed and decision.prove() and decision.outcome.status == "proved"
     except SymactError:
         return False
 
@@ -179,8 +191,12 @@ def _parts(claim: Basic) -> list[Basic]:
         return [sp.Eq(S.Zero, S.Zero if claim else S.One, evaluate=False)]
     parts = list(sp.And.make_args(claim))
     if not all(isinstance(part, Relational) for part in parts):
-        raise NotationError("this is not a claim; write two sides with =, <, <=, > or >= between them")
-    if any(side.has(S.NaN, S.ComplexInfinity) or side.is_infinite for p in parts for side in p.args):
+        raise NotationError(
+            "this is not a claim; write two sides with =, <, <=, > or >= between them"
+        )
+    if any(
+        side.has(S.NaN, S.ComplexInfinity) or side.is_infinite for p in parts for side in p.args
+    ):
         raise NotationError("a side of this claim is not a finite number; check it")
     return parts
 
@@ -220,7 +236,15 @@ def check(
     statement = as_basic(claim)
     changes = adoption(sp.Tuple(statement, condition), law)
     condition = replaced(condition, changes)
-    verdict = partial(Verdict, statement, readings=choices, law=law, assume=assume, where=condition, _seconds=timeout)
+    verdict = partial(
+        Verdict,
+        statement,
+        readings=choices,
+        law=law,
+        assume=assume,
+        where=condition,
+        _seconds=timeout,
+    )
     end, parts = time.monotonic() + timeout, [replaced(part, changes) for part in _parts(statement)]
     outcomes = [Outcome() for _ in parts]
     doubts = []
@@ -230,13 +254,24 @@ def check(
         if outcome.status == "refuted":
             return verdict("refuted", counterexample=outcome.counterexample, _failed=part)
         if outcome.status != "proved":
-            doubts.append(verdict("undecided", evidence=_evidence(outcome, bool(in_time)), _failed=part))
+            doubts.append(
+                verdict("undecided", evidence=_evidence(outcome, bool(in_time)), _failed=part)
+            )
     if doubts:
         return doubts[0]
     conditions = tuple(dict.fromkeys(c for outcome in outcomes for c in outcome.conditions))
-    return verdict("proved", conditions, _explain=partial(_all_steps, tuple(o.steps for o in outcomes)))
+    return verdict(
+        "proved", conditions, _explain=partial(_all_steps, tuple(o.steps for o in outcomes))
+    )
 
 
-def _decide(claim: Basic, law: Law | None, assume: str | None, where: Basic, outcome: Outcome, seconds: float) -> bool:
+def _decide(
+    claim: Basic,
+    law: Law | None,
+    assume: str | None,
+    where: Basic,
+    outcome: Outcome,
+    seconds: float,
+) -> bool:
     Decision(claim, law, assume, where, outcome).run(seconds)
     return True

@@ -23,7 +23,14 @@ from symact.symbols.statuses import Life
 from symact.symbols.steps import Step, listed
 from symact.symbols.unicode import unicode
 from symact.symbols.variables import RATES, STANDARD, d, delta, effective_rate, i, v
-from symact.text.arguments import adoption, as_assumption, as_condition, as_expression, as_law, replaced
+from symact.text.arguments import (
+    adoption,
+    as_assumption,
+    as_condition,
+    as_expression,
+    as_law,
+    replaced,
+)
 
 
 @dataclass(frozen=True, repr=False)
@@ -59,7 +66,9 @@ class Derivation(lines.Displayed):
 
         for condition in self.conditions:
             if put(condition) is S.false:
-                raise DomainError(f"the result needs {unicode(condition)}; use `value` here instead")
+                raise DomainError(
+                    f"the result needs {unicode(condition)}; use `value` here instead"
+                )
         result = put(self.result)
         if result.has(S.NaN, S.ComplexInfinity):
             raise DomainError("the result divides by zero there; use `value` instead")
@@ -107,7 +116,9 @@ class Derivation(lines.Displayed):
 _LONGEST_LEFT_SIDE = 60
 
 
-def derive(expr: Any, law: Any = None, *, assume: str | None = None, where: Any = None) -> Derivation:
+def derive(
+    expr: Any, law: Any = None, *, assume: str | None = None, where: Any = None
+) -> Derivation:
     """The closed form of `expr` under `law`, with its steps. With no law, its definition.
 
     >>> derive(Abar(x), Exponential()).result

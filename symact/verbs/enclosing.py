@@ -10,12 +10,15 @@ from symact.algebra.totals import Total
 from symact.arithmetic.compiler import ScaledGamma
 from symact.closed.deriving import Deriver
 from symact.closed.work import Work
+from symact.deadline import within
 from symact.errors import UnsupportedError
 from symact.numeric.digits import certain_sign
 from symact.numeric.intervals import enclosure
 from symact.symbols.base import Actuarial
 from symact.symbols.variables import d, delta, effective_rate, i, v
 from symact.verbs.evaluation import bound_expression, require_digits
+
+_SECONDS = 20
 
 
 def enclose(
@@ -41,8 +44,16 @@ def enclose(
     if bound.expr.has(sp.Derivative):
         raise UnsupportedError("enclose takes no derivative; derive it first")
     work = Work(Facts(), abbreviate=False, cover_all=True)
-    start = bound.expr.replace(ScaledGamma, lambda a, z: sp.exp(z) * z**-a * sp.uppergamma(a, z, evaluate=False))
-    form = Deriver(start.xreplace(numbers), bound.law, bound.assume, work).run()
-    if form.has(Total, Actuarial) or any(condition is not S.true for condition in work.conditions):
-        raise UnsupportedError("enclose needs a closed form or a table, and this has none; use value")
+    start = bound.expr.replace(
+        ScaledGamma, lambda a, z: sp.exp(z) * z**-a * sp.uppergamma(a, z, evaluate=False)
+    )
+    form = within(_SECONDS, Deriver(start.xreplace(numbers), bound.law, bound.assume, work).run)
+    if (
+        form is None
+        or form.has(Total, Actuarial)
+        or any(condition is not S.true for condition in work.conditions)
+    ):
+        raise UnsupportedError(
+            "enclose needs a closed form or a table, and this has none; use value"
+        )
     return sp.Interval(*(form, form) if form.is_Rational else enclosure(form, {}, digits))

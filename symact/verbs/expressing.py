@@ -10,18 +10,25 @@ from typing import Any
 import sympy as sp
 from sympy import Basic, Expr
 
+from symact.algebra.rational import factors
+from symact.closed.tidy import in_usual_rates
 from symact.deadline import within
 from symact.display import lines
 from symact.proof.elimination import in_terms_of as eliminated
-from symact.closed.tidy import in_usual_rates
 from symact.proof.explanation import equation
 from symact.proof.setting import Setting, setting_for
 from symact.symbols.builders import d_m, i_m
 from symact.symbols.quantities import Benefit
-from symact.symbols.variables import delta
-from symact.algebra.rational import factors
 from symact.symbols.steps import Note, Step, listed
-from symact.text.arguments import adoption, as_assumption, as_condition, as_expression, as_law, replaced
+from symact.symbols.variables import delta
+from symact.text.arguments import (
+    adoption,
+    as_assumption,
+    as_condition,
+    as_expression,
+    as_law,
+    replaced,
+)
 from symact.verbs.checking import DEFAULT_SECONDS, Verdict, check
 
 
@@ -47,13 +54,19 @@ class Relation(lines.Displayed):
 
     @property
     def _not_found(self) -> Note:
-        return Note("found no relation that gives {} in terms of {}", self.expr, listed([*self.in_terms_of]))
+        return Note(
+            "found no relation that gives {} in terms of {}", self.expr, listed([*self.in_terms_of])
+        )
 
     def __str__(self) -> str:
         return str(self._not_found if self.proof is None else self.proof)
 
     def latex(self, style: str = "portable") -> str:
-        return lines.sentence(self._not_found, style) if self.proof is None else self.proof.latex(style)
+        return (
+            lines.sentence(self._not_found, style)
+            if self.proof is None
+            else self.proof.latex(style)
+        )
 
     def as_dict(self) -> dict[str, Any]:
         return {
@@ -104,11 +117,20 @@ def _candidate(parts: list[Expr], setting: Setting) -> Basic | None:
     forms = [_in_rates(masked, parts, setting)]
     if marks and masked.is_polynomial(*marks.values()):
         terms = sp.Poly(masked, *marks.values()).as_dict().items()
-        powers = (sp.Mul(*(m**n for m, n in zip(marks.values(), ns, strict=True))) for ns, _ in terms)
-        forms.insert(0, sp.Add(*(_in_rates(c, parts, setting) * p for (_, c), p in zip(terms, powers, strict=True))))
+        powers = (
+            sp.Mul(*(m**n for m, n in zip(marks.values(), ns, strict=True))) for ns, _ in terms
+        )
+        forms.insert(
+            0,
+            sp.Add(
+                *(_in_rates(c, parts, setting) * p for (_, c), p in zip(terms, powers, strict=True))
+            ),
+        )
     original = dict(zip(prepared, parts, strict=True))
     best = min(forms, key=sp.count_ops)
-    return setting.restore(best).xreplace({mark: original[symbol] for symbol, mark in marks.items()})
+    return setting.restore(best).xreplace(
+        {mark: original[symbol] for symbol, mark in marks.items()}
+    )
 
 
 def _in_rates(expr: Expr, parts: list[Expr], setting: Setting) -> Expr:
@@ -121,7 +143,12 @@ def _in_rates(expr: Expr, parts: list[Expr], setting: Setting) -> Expr:
     powers = {e: period**n for e, n in counts.items() if n.is_Integer and not (n / m).is_integer}
     constant, found = factors(expr.xreplace(powers))
     nominal = (
-        (i_m(m) / d_m(m) if factor == period else sp.factor(factor.xreplace({period: 1 + i_m(m) / m}))) ** power
+        (
+            i_m(m) / d_m(m)
+            if factor == period
+            else sp.factor(factor.xreplace({period: 1 + i_m(m) / m}))
+        )
+        ** power
         for factor, power in found
     )
     return in_usual_rates(constant * sp.Mul(*nominal), setting.facts)

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import partial
+from functools import partial, reduce
 from typing import Any
 
 import sympy as sp
 from sympy import Basic, Expr, S
 
+from symact.algebra.canonical import with_value
 from symact.algebra.terms import terms
 from symact.algebra.totals import new_time
 from symact.arithmetic.balls import Imprecise
@@ -54,7 +55,9 @@ class Times(list[sp.Float]):
     """n as a formula, where one exists."""
 
     def __repr__(self) -> str:
-        return "any n will do: the law of payment is constant" if self.any_time else super().__repr__()
+        return (
+            "any n will do: the law of payment is constant" if self.any_time else super().__repr__()
+        )
 
 
 @dataclass(frozen=True)
@@ -102,17 +105,23 @@ class MeanValue(lines.Displayed):
             # The annuities on the right do not change with n, so they are evaluated once.
             steady, moving = bound.expr.as_independent(time, as_Add=True)
             values, run = bound.values(arithmetic), partial(program_for, law=bound.law, assume=None)
-            level, curve = run(steady)(values, arithmetic), of_variable(run(moving), time, values, arithmetic)
+            level, curve = (
+                run(steady)(values, arithmetic),
+                of_variable(run(moving), time, values, arithmetic),
+            )
             return lambda point: curve(point) + level
 
         brackets = [] if time is None else _brackets(function, self._horizon(law, symbols))
-        found = Times(
-            settled(lambda a, ends=ends: root_between(function(a), *ends, a), digits, bool)  # type: ignore[misc]
-            for ends in brackets
-        )
+
+        def root(low: Fraction, high: Fraction, arithmetic: Arithmetic) -> Number:
+            return root_between(function(arithmetic), low, high, arithmetic)
+
+        found = Times(settled(partial(root, *ends), digits, bool) for ends in brackets)
         if not found:
             if not check(equation(gap, S.Zero), law):
-                raise DomainError("no mean-value time was found; the law of payment is not continuous here")
+                raise DomainError(
+                    "no mean-value time was found; the law of payment is not continuous here"
+                )
             found.append(sp.Float(0, digits))
             found.any_time = True
         else:
@@ -138,7 +147,9 @@ class MeanValue(lines.Displayed):
         law = as_law(law)
         level, payment = sp.Dummy(positive=True), derive(self.payment, law).result
         work = Work(setting_for(self.expr, law, None, S.true).facts, abbreviate=False)
-        found = solved_for(sp.together(payment) - level, self.t, work) if payment.has(self.t) else None
+        found = (
+            solved_for(sp.together(payment) - level, self.t, work) if payment.has(self.t) else None
+        )
         if found is None:
             above, below = sp.together(payment - level).as_numer_denom()
             line = sp.Poly(above, self.t) if above.is_polynomial(self.t) else None
@@ -183,7 +194,12 @@ def _brackets(function: Any, horizon: Fraction) -> list[tuple[Fraction, Fraction
         arithmetic = Arithmetic(50, precision)
         try:
             curve = function(arithmetic)
-            grid = {horizon * (Fraction(n, _GRID) ** power) for n in range(_GRID + 1) for power in (1, 3) if power == 1 or n % 4 == 0}
+            grid = {
+                horizon * (Fraction(n, _GRID) ** power)
+                for n in range(_GRID + 1)
+                for power in (1, 3)
+                if power == 1 or n % 4 == 0
+            }
             values: dict[Fraction, Number] = {point: curve(point) for point in grid}
             for _ in range(30):
                 fresh = _into_dips(values, arithmetic)
@@ -199,7 +215,9 @@ def _into_dips(values: dict[Fraction, Number], arithmetic: Arithmetic) -> list[F
     """New points round each local approach to zero that might hide two roots."""
     points, fresh = sorted(values), []
     for triple in zip(points, points[1:], points[2:], strict=False):
-        if len({arithmetic.rough_sign(values[point]) for point in triple} | {0}) == 2 and all(arithmetic.rough_sign(values[p]) for p in triple):
+        if len({arithmetic.rough_sign(values[point]) for point in triple} | {0}) == 2 and all(
+            arithmetic.rough_sign(values[p]) for p in triple
+        ):
             before, here, after = (abs(float(values[point])) for point in triple)
             if here <= min(before, after) and here < 4 * (before + after - 2 * here):
                 fresh += [(triple[0] + triple[1]) / 2, (triple[1] + triple[2]) / 2]
@@ -208,7 +226,9 @@ def _into_dips(values: dict[Fraction, Number], arithmetic: Arithmetic) -> list[F
 
 def _unused(names: str, expr: Expr) -> sp.Symbol:
     taken = {symbol.name for symbol in expr.free_symbols}
-    return sp.Symbol(next(name for name in (*names.split(), "time") if name not in taken), nonnegative=True)
+    return sp.Symbol(
+        next(name for name in (*names.split(), "time") if name not in taken), nonnegative=True
+    )
 
 
 def mean_value(expr: Any) -> MeanValue:
@@ -222,16 +242,36 @@ def mean_value(expr: Any) -> MeanValue:
     time, middle = _unused("t r w", symbol), _unused("n nu", symbol)
     lives, payment = list(sp.ordered(kinds.all_lives(symbol))), law_of_payment(symbol, time)
     weight = discount(symbol.rate, time) * b.p(*lives, t=time)
-    integral, joint = sp.Integral(payment * weight, (time, 0, S.Infinity)), b.abar(*lives, i=symbol.rate)
+    integral, joint = (
+        sp.Integral(payment * weight, (time, 0, S.Infinity)),
+        b.abar(*lives, i=symbol.rate),
+    )
     proof = check(equation(symbol, integral), timeout=_SECONDS_FOR_PROOF)
     if not proof:
-        raise UnsupportedError("the law of payment for this status could not be proved; use fewer lives")
+        raise UnsupportedError(
+            "the law of payment for this status could not be proved; use fewer lives"
+        )
     formula, phi = equation(symbol, payment.xreplace({time: middle}) * joint), sp.Function("phi")
     steps = (
-        Step(equation(phi(time), payment), "paid while all live, plus each force times the value after that death"),
-        Step(equation(symbol, integral), "proved for every survival law", equation(symbol, sp.Integral(phi(time) * weight, (time, 0, S.Infinity)))),
-        Step(equation(sp.Integral(weight, (time, 0, S.Infinity)), joint), "the weight is never negative, and its integral is finite"),
-        Step(formula, Note("the mean-value theorem for integrals: {} is continuous if each force is", phi(time))),
+        Step(
+            equation(phi(time), payment),
+            "paid while all live, plus each force times the value after that death",
+        ),
+        Step(
+            equation(symbol, integral),
+            "proved for every survival law",
+            equation(symbol, sp.Integral(phi(time) * weight, (time, 0, S.Infinity))),
+        ),
+        Step(
+            equation(sp.Integral(weight, (time, 0, S.Infinity)), joint),
+            "the weight is never negative, and its integral is finite",
+        ),
+        Step(
+            formula,
+            Note(
+                "the mean-value theorem for integrals: {} is continuous if each force is", phi(time)
+            ),
+        ),
     )
     return MeanValue(symbol, payment, integral, formula, steps, proof, time, middle)
 
@@ -261,12 +301,28 @@ def equivalent_age(status: Any, law: Any, *, lives: int | None = None) -> Equiva
     """
     law = as_law(law)
     people = joint_members(b.joint(*status) if isinstance(status, (list, tuple)) else Joint(status))
-    if law is None or not all(isinstance(life, Life) and life.law is None and not life.is_select for life in people):
+    if law is None or not all(
+        isinstance(life, Life) and life.law is None and not life.is_select for life in people
+    ):
         raise LawError("equivalent_age needs a joint status of plain lives and one law; give both")
     time, age = new_time(), sp.Dummy("w", nonnegative=True)
+    # It is proved for any ages and parameters, and the given ones are put in afterwards.
+    given = {
+        sp.Dummy(f"x_{n}", nonnegative=True): life.age
+        for n, life in enumerate(people, 1)
+        if life.age.is_number
+    }
+    supply, stated = iter(list(given)), law
+    law, parameters = stated._family()
+    given |= parameters
+    people = tuple(Life(next(supply)) if life.age.is_number else life for life in people)
     forces = [law._force(life.aged(time)) for life in (Life(age), *people)]
     for count in range(1, len(people) + 1) if lives is None else [int(exact(lives))]:
-        parts = [] if None in forces else list(terms(count * forces[0] - sp.Add(*forces[1:]), time).values())
+        parts = (
+            []
+            if None in forces
+            else list(terms(count * forces[0] - sp.Add(*forces[1:]), time).values())
+        )
         work = Work(setting_for(b.p(*people), law, None, S.true).facts, abbreviate=False)
         found = solved_for(parts[0], age, work) if len(parts) == 1 and parts[0].has(age) else None
         if found:
@@ -274,8 +330,12 @@ def equivalent_age(status: Any, law: Any, *, lives: int | None = None) -> Equiva
             t = _unused("t r", sp.Tuple(*people))
             proof = check(equation(b.p(*people, t=t), b.p(*[equal] * count, t=t)), law)
             if proof:
-                return EquivalentAge(equal, count, proof)
-    raise UnsupportedError(f"no equivalent age exists under {law}; Gompertz's and Makeham's laws have one")
+                return EquivalentAge(
+                    reduce(lambda e, pair: with_value(e, *pair), given.items(), equal), count, proof
+                )
+    raise UnsupportedError(
+        f"no equivalent age exists under {stated}; Gompertz's and Makeham's laws have one"
+    )
 
 
 def _as_power(exponent: Expr) -> Expr:

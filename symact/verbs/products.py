@@ -26,7 +26,7 @@ def family_income(life: Any, n: Any, *, k: Any = 0, m: Any = 12, i_after: Any = 
     `i_after` is the rate of interest after death; by default it is the rate before.
 
     >>> value(family_income(40, 20, k=5, i_after=0), Exponential(0.02), i=0, digits=6)
-    3.76045
+    3.71091
     """
     n, k, m = exact(n), exact(k), exact(m)
     if any(part.has(t) for part in (n, k, m)):
@@ -55,12 +55,19 @@ def refund_annuity(life: Any, premium: Any, *, m: Any = 1, complete: bool = True
 
 
 def refund_premium(
-    life: Any, law: Any, *, loading: Any = 0, m: Any = 1, complete: bool = True, digits: int = 15, **symbols: Any
+    life: Any,
+    law: Any,
+    *,
+    loading: Any = 0,
+    m: Any = 1,
+    complete: bool = True,
+    digits: int = 15,
+    **symbols: Any,
 ) -> sp.Float:
     """The single premium A for an instalment refund annuity: A − loading = refund_annuity(life, A).
 
     >>> refund_premium(60, Exponential(0.04), delta=0.05, digits=6)
-    13.7398
+    12.6034
     """
     premium = sp.Symbol("premium_", nonnegative=True)
     shortfall = refund_annuity(life, premium, m=m, complete=complete) + exact(loading) - premium

@@ -47,14 +47,27 @@ class Table:
     def _repr_html_(self) -> str:
         titles = (h if isinstance(h, str) else f"${latex(h)}$" for h in self.headings)
         head = "".join(f"<th>{html.escape(title)}</th>" for title in titles)
-        body = "".join("<tr>" + "".join(f"<td>{html.escape(c)}</td>" for c in row) + "</tr>" for row in self._cells())
+        body = "".join(
+            "<tr>" + "".join(f"<td>{html.escape(c)}</td>" for c in row) + "</tr>"
+            for row in self._cells()
+        )
         return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
 
     def latex(self, style: str = "portable") -> str:
         """A `tabular` environment."""
-        titles = (escaped(h) if isinstance(h, str) else f"${latex(h, style)}$" for h in self.headings)
-        rows = (" & ".join(f"${written(c)}$" if c.is_Rational else f"${latex(c)}$" for c in row) for row in self.rows)
-        parts = [rf"\begin{{tabular}}{{{'r' * len(self.headings)}}}", r"\hline", " & ".join(titles) + r" \\", r"\hline"]
+        titles = (
+            escaped(h) if isinstance(h, str) else f"${latex(h, style)}$" for h in self.headings
+        )
+        rows = (
+            " & ".join(f"${written(c)}$" if c.is_Rational else f"${latex(c)}$" for c in row)
+            for row in self.rows
+        )
+        parts = [
+            rf"\begin{{tabular}}{{{'r' * len(self.headings)}}}",
+            r"\hline",
+            " & ".join(titles) + r" \\",
+            r"\hline",
+        ]
         return "\n".join([*parts, *(row + r" \\" for row in rows), r"\hline", r"\end{tabular}"])
 
     def to_csv(self, path: str | Path | None = None) -> str:
@@ -71,7 +84,9 @@ class Table:
     def to_pandas(self) -> Any:
         """A DataFrame of floats, indexed by the symbols that vary. It needs the `tables` extra."""
         titles = [str(heading) for heading in self.headings]
-        rows = [[int(cell) if cell.is_Integer else float(cell) for cell in row] for row in self.rows]
+        rows = [
+            [int(cell) if cell.is_Integer else float(cell) for cell in row] for row in self.rows
+        ]
         frame = optional("pandas", "tables").DataFrame(rows, columns=titles)
         return frame.set_index(titles[: self.keys]) if self.keys else frame
 
@@ -80,7 +95,9 @@ def is_range(setting: Any) -> bool:
     return isinstance(setting, Iterable) and not isinstance(setting, str)
 
 
-def tabulate(exprs: Any, law: Any = None, *, digits: int = 6, assume: str | None = None, **symbols: Any) -> Table:
+def tabulate(
+    exprs: Any, law: Any = None, *, digits: int = 6, assume: str | None = None, **symbols: Any
+) -> Table:
     """The values of some expressions, over every symbol that is given as a range or a list.
 
     `exprs` is one expression, a list, or a mapping from headings to expressions.
@@ -93,10 +110,16 @@ def tabulate(exprs: Any, law: Any = None, *, digits: int = 6, assume: str | None
     columns = [as_expression(expr) for expr in given]
     if not columns:
         raise DomainError("there is nothing to tabulate; give an expression")
-    varying = {name: [as_expression(v) for v in values] for name, values in symbols.items() if is_range(values)}
+    varying = {
+        name: [as_expression(v) for v in values]
+        for name, values in symbols.items()
+        if is_range(values)
+    }
     rows = []
     for point in product(*varying.values()):
         at = symbols | dict(zip(varying, point, strict=True))
-        rows.append((*point, *(value(expr, law, digits=digits, assume=assume, **at) for expr in columns)))
+        rows.append(
+            (*point, *(value(expr, law, digits=digits, assume=assume, **at) for expr in columns))
+        )
     titles = [str(key) for key in exprs] if isinstance(exprs, Mapping) else columns
     return Table((*map(named, varying), *titles), tuple(rows), len(varying))

@@ -31,7 +31,9 @@ _RATE_NAMES = {rate.name for rate in RATES}
 class Vectorized:
     """A function of NumPy arrays, called with keywords. Its arguments broadcast."""
 
-    def __init__(self, expr: Expr, law: Law | None, assume: str | None, fixed: dict[str, Any]) -> None:
+    def __init__(
+        self, expr: Expr, law: Law | None, assume: str | None, fixed: dict[str, Any]
+    ) -> None:
         self.expr, self.law, self.assume, self._fixed = expr, law, assume, fixed
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -40,7 +42,9 @@ class Vectorized:
     @cached_property
     def _symbols(self) -> dict[str, sp.Symbol]:
         uses_law = self.law is not None and self.expr.has(Life)
-        symbols = self.expr.free_symbols | (self.law.free_symbols if uses_law and self.law else set())
+        symbols = self.expr.free_symbols | (
+            self.law.free_symbols if uses_law and self.law else set()
+        )
         return {symbol.name: symbol for symbol in symbols}
 
     @cached_property
@@ -53,7 +57,11 @@ class Vectorized:
             form = Deriver(from_sympy(self.expr), self.law, None, work).run()
         except SymactError:
             return None
-        return None if form.has(Actuarial, Area, sp.Derivative) else (with_scaled_gamma(form), tuple(work.conditions))
+        return (
+            None
+            if form.has(Actuarial, Area, sp.Derivative)
+            else (with_scaled_gamma(form), tuple(work.conditions))
+        )
 
     def __call__(self, **arguments: Any) -> Any:
         np = optional("numpy", "arrays")
@@ -63,16 +71,22 @@ class Vectorized:
         try:
             shape = np.broadcast_shapes(*(array.shape for array in given.values()))
         except ValueError as error:
-            raise DomainError("the shapes of the arrays do not match; make them broadcast") from error
+            raise DomainError(
+                "the shapes of the arrays do not match; make them broadcast"
+            ) from error
         with np.errstate(all="ignore"):
-            result, doubtful = (np.array(np.broadcast_to(part, shape)) for part in self._quickly(given))
+            result, doubtful = (
+                np.array(np.broadcast_to(part, shape)) for part in self._quickly(given)
+            )
         # Where floats cannot give twelve digits, or the formula does not apply, `value` takes over.
         columns = {name: np.broadcast_to(array, shape) for name, array in given.items()}
         known: dict[tuple[float, ...], float] = {}
         for place in map(tuple, np.argwhere(doubtful)):
             point = {name: float(column[place]) for name, column in columns.items()}
             if (key := tuple(point.values())) not in known:
-                known[key] = float(value(self.expr, self.law, digits=17, assume=self.assume, **point))
+                known[key] = float(
+                    value(self.expr, self.law, digits=17, assume=self.assume, **point)
+                )
             result[place] = known[key]
         return result[()]
 
@@ -89,7 +103,9 @@ class Vectorized:
         try:
             return {name: np.asarray(array, dtype=float) for name, array in arguments.items()}
         except (TypeError, ValueError) as error:
-            raise DomainError("an argument is not a number or an array of numbers; convert it") from error
+            raise DomainError(
+                "an argument is not a number or an array of numbers; convert it"
+            ) from error
 
     def _quickly(self, given: dict[str, Any]) -> tuple[Any, Any]:
         """The values in floats, and which of them cannot be trusted."""
@@ -115,7 +131,9 @@ class Vectorized:
         except arrays.NoArrayForm:
             return np.nan, True
         size = np.abs(result.value)
-        return result.value * 1.0, ~(valid & (result.error <= _TOLERANCE * size) & (size > 1e-280) & (size < np.inf))
+        return result.value * 1.0, ~(
+            valid & (result.error <= _TOLERANCE * size) & (size > 1e-280) & (size < np.inf)
+        )
 
 
 def _in_range(symbol: sp.Symbol, array: Any, np: Any) -> Any:
@@ -129,7 +147,12 @@ def _in_range(symbol: sp.Symbol, array: Any, np: Any) -> Any:
 
 def _rates(name: str, array: Any, arrays: Any) -> dict[Expr, Any]:
     np = arrays.np
-    force = {"i": np.log1p, "v": lambda a: -np.log(a), "d": lambda a: -np.log1p(-a), "delta": np.positive}[name](array)
+    force = {
+        "i": np.log1p,
+        "v": lambda a: -np.log(a),
+        "d": lambda a: -np.log1p(-a),
+        "delta": np.positive,
+    }[name](array)
     slack = {"i": 1 / (1 + array), "v": 1 / np.abs(force), "d": 1 / (1 - array), "delta": 0}[name]
     relative = 2.0**-53 * (3 + np.abs(slack) + np.abs(force))
     rates = {delta: force, i: np.expm1(force), v: np.exp(-force), d: -np.expm1(-force)}
@@ -147,5 +170,9 @@ def vectorize(expr: Any, law: Any = None, *, assume: str | None = None, **fixed:
     """
     optional("numpy", "arrays")
     law = as_law(law)
-    numbers = {k: float(as_expression(a)) if isinstance(a, str) else a for k, a in fixed.items() if a is not None}
+    numbers = {
+        k: float(as_expression(a)) if isinstance(a, str) else a
+        for k, a in fixed.items()
+        if a is not None
+    }
     return Vectorized(adopted(as_expression(expr), law), law, as_assumption(assume), numbers)

@@ -21,7 +21,13 @@ from symact.text.tex.tokens import GREEK
 from symact.text.tex.tree import Node, Nodes, is_number, spelled, split
 
 RELATIONS = {"=": "=", "<": "<", ">": ">", "<=": "<=", ">=": ">=", r"\ne": "!="}
-_ACCENTS = {r"\bar": "bar", r"\overline": "bar", r"\ddot": "due", r"\mathring": "ring", r"\hat": "hat"}
+_ACCENTS = {
+    r"\bar": "bar",
+    r"\overline": "bar",
+    r"\ddot": "due",
+    r"\mathring": "ring",
+    r"\hat": "hat",
+}
 _TIMES = (r"\cdot", "*")
 _BRACKETS = ("(", "[", r"\{", "{")
 _FUNCTIONS = {
@@ -67,7 +73,9 @@ class Reader:
                 sign = pending.pop()
                 side = -side if sign.text == "-" else side
                 if not pending:
-                    raise ParseError(f"nothing follows {sign.text}; complete the formula", sign.column)
+                    raise ParseError(
+                        f"nothing follows {sign.text}; complete the formula", sign.column
+                    )
             terms.append(self._product(pending, side))
         return maths.checked(sp.Add(*terms))
 
@@ -78,19 +86,26 @@ class Reader:
         while pending and pending[-1].text not in ("+", "-"):
             operator = pending.pop() if pending[-1].text in (*_TIMES, "/") else None
             if operator is None and is_number(pending[-1]) and factors[-1].is_Number:
-                raise ParseError("two numbers stand side by side; put \\cdot between", pending[-1].column)
+                raise ParseError(
+                    "two numbers stand side by side; put \\cdot between", pending[-1].column
+                )
             if operator and not pending:
                 raise ParseError(f"nothing follows {operator.text}; complete it", operator.column)
             factor = self._factor(pending)
             if operator and operator.text == "/":
-                if factor.is_Number and pending and self._name(pending[-1]) and not pending[-1].script("_"):
+                if (
+                    factor.is_Number
+                    and pending
+                    and self._name(pending[-1])
+                    and not pending[-1].script("_")
+                ):
                     factor *= self._factor(pending)
                     self.readings.append(f"the denominator is read as {factor}")
                 elif pending and pending[-1].text not in ("+", "-", "/", *_TIMES):
                     self.readings.append(f"only {factor} is read as the denominator")
                 factor = 1 / factor
             factors.append(maths.checked(factor))
-        return maths.checked(sp.Mul(*factors))
+        return maths.product(factors)
 
     def _factor(self, pending: list[Node]) -> Expr:
         node = pending.pop()
@@ -121,7 +136,14 @@ class Reader:
         marks = [mark for mark, _ in node.scripts]
         takes_none = node.text in ("v", "i", r"\delta", r"\frac") or is_number(node)
         takes_none = takes_none or (node.text == "(" and _head(node)[0] not in HEADS)
-        own = next((n for n, mark in enumerate(marks) if mark in marks[:n] or (takes_none and mark == "_")), None)
+        own = next(
+            (
+                n
+                for n, mark in enumerate(marks)
+                if mark in marks[:n] or (takes_none and mark == "_")
+            ),
+            None,
+        )
         if own is None:
             return node
         if not pending or _head(pending[-1])[0] not in HEADS:
@@ -157,7 +179,9 @@ class Reader:
             raise ParseError("two conditions in one mean; join them with \\wedge", bracket.column)
         payoff = inner.statement(subject)
         if not free_lifetimes(payoff):
-            if node.text in ("V", "Q", "F") or (node.text == "E" and bracket.text == "(" and payoff.is_Add):
+            if node.text in ("V", "Q", "F") or (
+                node.text == "E" and bracket.text == "(" and payoff.is_Add
+            ):
                 return None
             raise ParseError(f"{name} of something with no lifetime T or K in it", node.column)
         pending.pop()
@@ -175,11 +199,21 @@ class Reader:
                 pattern, node, head = head, pending.pop(), following
         lower, upper = node.script("_"), node.script("^")
         bracket = pending[-1] if pending and pending[-1].text == "(" else None
-        if head in ("i", "d") and spelled(upper) == "(" and upper and not lower and not left.scripts:
+        if (
+            head in ("i", "d")
+            and spelled(upper) == "("
+            and upper
+            and not lower
+            and not left.scripts
+        ):
             nominal = builders.i_m if head == "i" else builders.d_m
             options = self._remarks(pending)
             return nominal(self.expression(upper[0].inside), i=options.get("i"))
-        if head in ("T", "K") and not left.scripts and (self.random or head == "K" or (bracket and not lower)):
+        if (
+            head in ("T", "K")
+            and not left.scripts
+            and (self.random or head == "K" or (bracket and not lower))
+        ):
             return self._lifetime(head, node, pending)
         if head == "f" and lower and bracket:
             return self._density(lower, pending.pop())
@@ -205,7 +239,11 @@ class Reader:
 
     def _remarks(self, pending: list[Node]) -> dict[str, Any]:
         """[i = j] after a symbol gives its rate, and [b_t = ...] its amounts."""
-        if not pending or pending[-1].text != "[" or spelled(pending[-1].inside[:2]) not in ("i=", "b="):
+        if (
+            not pending
+            or pending[-1].text != "["
+            or spelled(pending[-1].inside[:2]) not in ("i=", "b=")
+        ):
             return {}
         clauses = split(pending.pop().inside, ",")
         return {"i" if spelled(c[:1]) == "i" else "pays": self.expression(c[2:]) for c in clauses}
@@ -229,7 +267,9 @@ class Reader:
         else:
             status = Joint(*read_subscript(lower, self.expression)[0])
         if status is None:
-            raise ParseError("f needs a lifetime in its subscript, as in f_{T(x)}(t)", bracket.column)
+            raise ParseError(
+                "f needs a lifetime in its subscript, as in f_{T(x)}(t)", bracket.column
+            )
         return self._raised(Density(status, self.expression(bracket.inside)), bracket)
 
     def _plain(self, node: Node, pending: list[Node]) -> Expr:
@@ -249,13 +289,19 @@ class Reader:
             above, below = map(self.expression, node.parts)
             return self._raised(maths.checked(above / below), node)
         if text == r"\binom":
-            return self._raised(maths.FUNCTIONS["binomial"](*map(self.expression, node.parts)), node)
+            return self._raised(
+                maths.FUNCTIONS["binomial"](*map(self.expression, node.parts)), node
+            )
         if text in (r"\sum", r"\prod"):
             return self._sum(node, pending)
         if text == r"\int":
             return self._integral(node, pending)
         if text == r"\sqrt" and pending:
-            index = self.expression(pending.pop().inside) if pending[-1].text == "[" and len(pending) > 1 else 2
+            index = (
+                self.expression(pending.pop().inside)
+                if pending[-1].text == "[" and len(pending) > 1
+                else 2
+            )
             inner = pending.pop()
             return self._raised(maths.power(self.expression((inner.bare,)), S.One / index), inner)
         if text.lstrip('"\\') in _FUNCTIONS and len(text) > 1 and pending:
@@ -279,11 +325,20 @@ class Reader:
             name = f"{name}_{index}"
         touching = name == "d" and pending and pending[-1].column == node.column + 1
         if touching and pending[-1].text in tuple("txyzrsu") and not pending[-1].scripts:
-            raise ParseError("a differential outside an integral cannot be read; write d \\cdot t for a product", node.column)
+            raise ParseError(
+                "a differential outside an integral cannot be read; write d \\cdot t for a product",
+                node.column,
+            )
         called = pending and pending[-1].text == "(" and not upper
-        if called and len(inner := pending[-1].inside) == 1 and not inner[0].scripts and not inner[0].parts:
-            if name not in (*"ivdnmkt", "delta"):
-                raise ParseError(f"the function {name} is unknown; use \\cdot for a product", node.column)
+        if (
+            called
+            and len(inner := pending[-1].inside) == 1
+            and not inner[0].scripts
+            and not inner[0].parts
+        ) and name not in (*"ivdnmkt", "delta"):
+            raise ParseError(
+                f"the function {name} is unknown; use \\cdot for a product", node.column
+            )
         return self._raised(self.scope.get(name, variables.named(name)), node.without("_"))
 
     def _function(self, node: Node, pending: list[Node]) -> Expr:
@@ -305,9 +360,17 @@ class Reader:
         above, below = node.parts
         if len(below) != 2 or not above or not {above[0].text, below[0].text} <= {*_DIFFERENTIALS}:
             return None
-        if below[0].scripts or above[0].script("_") or not self._name(below[1]) or below[1].script("_"):
+        if (
+            below[0].scripts
+            or above[0].script("_")
+            or not self._name(below[1])
+            or below[1].script("_")
+        ):
             return None
-        if spelled(above[0].script("^")) != spelled(upper := below[1].script("^")) or spelled(upper) == "(":
+        if (
+            spelled(above[0].script("^")) != spelled(upper := below[1].script("^"))
+            or spelled(upper) == "("
+        ):
             return None
         variable = self._variable(below[1].bare, [])
         if above[1:]:
@@ -331,7 +394,7 @@ class Reader:
         low, high = self.expression(lower[2:]), self.expression(upper) if upper else S.Infinity
         inner, variable = self._within(name, low, True)
         total = sp.Sum if node.text == r"\sum" else sp.Product
-        return total(inner._product(pending), (variable, low, high))
+        return maths.total(total, inner._product(pending), (variable, low, high))
 
     def _integral(self, node: Node, pending: list[Node]) -> Expr:
         lower, upper = node.script("_"), node.script("^")
@@ -341,7 +404,9 @@ class Reader:
         mark = r"\dd" if any(part.text == r"\dd" for part in rest) else "d"
         for position, (part, following) in enumerate(zip(rest, rest[1:], strict=False)):
             name = self._name(following) if not following.scripts else None
-            depth += (part.text == r"\int") - (part.text == mark and not part.scripts and bool(name))
+            depth += (part.text == r"\int") - (
+                part.text == mark and not part.scripts and bool(name)
+            )
             if depth == 0 and name:
                 del pending[-position - 2 :]
                 low = self.expression(lower)
@@ -352,8 +417,11 @@ class Reader:
 
 
 def _looks_like_an_age(nodes: Nodes) -> bool:
-    return bool(nodes) and (nodes[0].text in ("x", "y", "z", "[") or len(nodes) == 1 or (
-        is_number(nodes[0]) and nodes[0].text != "1"))
+    return bool(nodes) and (
+        nodes[0].text in ("x", "y", "z", "[")
+        or len(nodes) == 1
+        or (is_number(nodes[0]) and nodes[0].text != "1")
+    )
 
 
 def _head(node: Node) -> tuple[str, str]:
@@ -364,7 +432,9 @@ def _head(node: Node) -> tuple[str, str]:
             return head, pattern
     accent = _ACCENTS.get(node.text)
     if node.text == r"\overset":
-        accent = {r"\circ": "ring", "o": "ring", "..": "due", r"\cdot\cdot": "due"}.get(spelled(node.parts[0]))
+        accent = {r"\circ": "ring", "o": "ring", "..": "due", r"\cdot\cdot": "due"}.get(
+            spelled(node.parts[0])
+        )
     if node.text in (r"\dot", r"\bar") and spelled(node.inside) == "e":
         accent = "ring"
     if accent and len(node.inside) == 1 and not node.inside[0].scripts:

@@ -14,8 +14,12 @@ def _aliases(body: str, names: str, arguments: int = 0) -> dict[str, Macro]:
 
 
 _MACROS = {
-    **_aliases("", "displaystyle textstyle scriptstyle limits nolimits nonumber notag ! strut mathstrut"),
-    **_aliases("", "big Big bigg Bigg bigl bigr Bigl Bigr biggl biggr Biggl Biggr middle rm it bf relax"),
+    **_aliases(
+        "", "displaystyle textstyle scriptstyle limits nolimits nonumber notag ! strut mathstrut"
+    ),
+    **_aliases(
+        "", "big Big bigg Bigg bigl bigr Bigl Bigr biggl biggr Biggl Biggr middle rm it bf relax"
+    ),
     **_aliases("", "label tag vphantom kern", 1),
     **_aliases(SPACE, "; : > thinspace enspace medspace thickspace"),
     "\\ ": Macro(0, SPACE),
@@ -50,10 +54,13 @@ _MACROS = {
     r"\term": Macro(2, r"\overset{1}{#1}:\angl{#2}"),
     r"\endow": Macro(2, r"#1:\angl{#2}"),
     r"\pureendow": Macro(2, r"#1:\overset{1}{\angl{#2}}"),
-    **{rf"\{name}xn": Macro(0, rf"{{\{name}{{x}}{{n}}}}") for name in ("term", "endow", "pureendow")},
+    **{
+        rf"\{name}xn": Macro(0, rf"{{\{name}{{x}}{{n}}}}")
+        for name in ("term", "endow", "pureendow")
+    },
     r"\prescript": Macro(3, "{}^{#1}_{#2}#3"),
     r"\sideset": Macro(3, "{}#1#3#2"),
-    r'\"': Macro(1, r"\ddot{#1}"),
+    r"\"": Macro(1, r"\ddot{#1}"),
     r"\twoletsymb": Macro(2, "(#1#2)"),
 }
 _LETTER_MACROS = {
@@ -62,9 +69,34 @@ _LETTER_MACROS = {
     r"\eringx": r"\mathring{e}",
 }
 _TWO_LETTERS = re.compile(r"\\([ID])(b?)([Aas])")
-_WORDS = r"\text \textrm \textit \mbox \mathrm \operatorname \mathbb \mathit".split()
+_WORDS = [
+    r"\text",
+    r"\textrm",
+    r"\textit",
+    r"\mbox",
+    r"\mathrm",
+    r"\operatorname",
+    r"\mathbb",
+    r"\mathit",
+]
 _STARS = ("{}", r"\bar{{{}}}", r"\ddot{{{}}}")
-_BEFORE_A_PRESCRIPT = {SPACE, r"\cdot", "+", "-", "=", "<", ">", "<=", ">=", "(", "[", "{", "/", "*", "|"}
+_BEFORE_A_PRESCRIPT = {
+    SPACE,
+    r"\cdot",
+    "+",
+    "-",
+    "=",
+    "<",
+    ">",
+    "<=",
+    ">=",
+    "(",
+    "[",
+    "{",
+    "/",
+    "*",
+    "|",
+}
 
 
 def normalised(tokens: list[Token]) -> list[Token]:
@@ -94,7 +126,15 @@ def _package_symbols(tokens: list[Token]) -> list[Token]:
             continue
         if name not in (*_LETTER_MACROS, r"\actsymb", r"\premium", r"\reserve"):
             done.append(token)
-            if name in (r"\nthtop", r"\itop", r"\iitop", r"\iiitop", r"\operatorname", r"\hspace", r"\tag"):
+            if name in (
+                r"\nthtop",
+                r"\itop",
+                r"\iitop",
+                r"\iiitop",
+                r"\operatorname",
+                r"\hspace",
+                r"\tag",
+            ):
                 _stars(pending)
             continue
         plain = _LETTER_MACROS.get(name, "P" if name == r"\premium" else "V")
@@ -113,7 +153,14 @@ def _package_symbols(tokens: list[Token]) -> list[Token]:
         if name in (r"\premium", r"\reserve"):
             symbol = [*letter, *script("^", upper), *text("("), *inner, *text(")")]
         elif outer:
-            symbol = [*outer, *script("^", upper), *text("("), *letter, *script("_", inner), *text(")")]
+            symbol = [
+                *outer,
+                *script("^", upper),
+                *text("("),
+                *letter,
+                *script("_", inner),
+                *text(")"),
+            ]
         else:
             symbol = [*letter, *script("_", inner), *script("^", upper)]
         following = pending[-1].text if pending else ""
@@ -140,7 +187,11 @@ def _words_and_fences(tokens: list[Token]) -> list[Token]:
             word = "".join(part.text for part in inner).replace(r"\_", "_").strip()
             if word == "d" and name in (r"\mathrm", r"\text", r"\operatorname"):
                 done.append(Token(r"\dd", column))
-            elif len(word) <= 1 or word.startswith((r"\ddot", r"\bar", r"\mathring")) or ("\\" in word and name == r"\mathrm"):
+            elif (
+                len(word) <= 1
+                or word.startswith((r"\ddot", r"\bar", r"\mathring"))
+                or ("\\" in word and name == r"\mathrm")
+            ):
                 pending += inner[::-1]
             else:
                 done.append(Token(("$" if name == r"\mathit" else '"') + word, column))
@@ -162,7 +213,11 @@ def _without_spaces(tokens: list[Token]) -> list[Token]:
             previous = previous if previous in "_^" else SPACE
             continue
         ahead = [t.text for t in tokens[position + 1 : position + 3]]
-        if text in ("_", "^") and previous in _BEFORE_A_PRESCRIPT and not _after_angle(done, previous):
+        if (
+            text in ("_", "^")
+            and previous in _BEFORE_A_PRESCRIPT
+            and not _after_angle(done, previous)
+        ):
             done += retokenized("{}", token.column)
         if spaces > 1 and text in "123" and [t.text for t in done[-2:]] == ["^", "{"]:
             done.append(Token(SHIFT, token.column))

@@ -25,9 +25,15 @@ def read_subscript(nodes: Nodes, expression: Expression) -> tuple[list[Status], 
     reader = _Reader(expression)
     sides = split(_with_angles(nodes), *_REVERSION)
     if len(sides) > 2 or not all(sides):
-        raise ParseError("a bar in this subscript has nothing on one side; check it", nodes[0].column)
+        raise ParseError(
+            "a bar in this subscript has nothing on one side; check it", nodes[0].column
+        )
     members = reader.members(sides[-1])
-    if len(members) == 1 and isinstance(lone := members[0], Ordered) and isinstance(lone.member, AtLeast):
+    if (
+        len(members) == 1
+        and isinstance(lone := members[0], Ordered)
+        and isinstance(lone.member, AtLeast)
+    ):
         members = [builders.at_least(lone.place, *lone.member.members)]
     return members, Joint(*reader.members(sides[0])) if len(sides) == 2 else None
 
@@ -36,7 +42,10 @@ def split_rate(nodes: Nodes) -> tuple[Nodes, Nodes]:
     """An annuity certain may have its rate of interest right after the angle."""
     term, *rest = _with_angles(nodes)
     rate = tuple(rest[spelled(tuple(rest[:1])) in ("@", ",") :])
-    lives = any(node.text in (*_SEPARATORS, *_REVERSION, "x", "y", "z", r"\angl", r"\overset", *_BARS) for node in rate)
+    lives = any(
+        node.text in (*_SEPARATORS, *_REVERSION, "x", "y", "z", r"\angl", r"\overset", *_BARS)
+        for node in rate
+    )
     return ((term,), rate) if term.text == r"\angl" and rate and not lives else (nodes, ())
 
 
@@ -61,8 +70,15 @@ def _with_angles(nodes: Nodes) -> Nodes:
         elif node.text in _BARS and node.inside:
             closed = node.inside[-1].text in _CORNERS
             several = _several_lives(_with_angles(node.inside))
-            corner = bool(pending) and (pending[-1].text in _CORNERS or spelled(tuple(pending)) == r"\mid")
-            reversion = corner and several and len(pending) > 1 and pending[-2].text not in (*_SEPARATORS, r"\mid")
+            corner = bool(pending) and (
+                pending[-1].text in _CORNERS or spelled(tuple(pending)) == r"\mid"
+            )
+            reversion = (
+                corner
+                and several
+                and len(pending) > 1
+                and pending[-2].text not in (*_SEPARATORS, r"\mid")
+            )
             if closed and not several:
                 node = replace(node, text=r"\angl", parts=(node.inside[:-1],))
             elif corner and not reversion:
@@ -70,13 +86,25 @@ def _with_angles(nodes: Nodes) -> Nodes:
             elif not several:
                 node = replace(node, text=r"\angl")
             done.append(node)
-        elif node.text == r"\frac" and _several_lives(node.inside) and (spelled(node.parts[0]) == "[" or is_number(node.parts[0][0])):
+        elif (
+            node.text == r"\frac"
+            and _several_lives(node.inside)
+            and (spelled(node.parts[0]) == "[" or is_number(node.parts[0][0]))
+        ):
             # The bar over the lives, typed as that of a fraction.
             done.append(Node(r"\overline", node.column, (node.inside,), (("^", node.parts[0]),)))
         elif node.text == r"\rceil":
-            start = max((n + 1 for n, d in enumerate(done) if d.text in (*_SEPARATORS, *_REVERSION)), default=0)
+            start = max(
+                (n + 1 for n, d in enumerate(done) if d.text in (*_SEPARATORS, *_REVERSION)),
+                default=0,
+            )
             done[start:] = [Node(r"\angl", node.column, (tuple(done[start:]),), node.scripts)]
-        elif node.text == r"\overset" and pending and pending[-1].text == "|" and spelled(node.inside) in _BARS:
+        elif (
+            node.text == r"\overset"
+            and pending
+            and pending[-1].text == "|"
+            and spelled(node.inside) in _BARS
+        ):
             done.append(replace(node, parts=(node.parts[0], (*node.inside, pending.pop()))))
         else:
             done.append(node)
@@ -91,7 +119,10 @@ class _Reader:
         found: list[Status] = []
         for group in split(_with_angles(nodes), *_SEPARATORS):
             if not group:
-                raise ParseError("a status has an empty member; remove the extra colon", nodes[0].column if nodes else None)
+                raise ParseError(
+                    "a status has an empty member; remove the extra colon",
+                    nodes[0].column if nodes else None,
+                )
             run: list[Node] = []
             for node in group:
                 if self._is_structure(node):
@@ -137,12 +168,15 @@ class _Reader:
         law, place = None, None
         if run[-1].text == r"\langle":
             law, run = read_law(spelled(run[-1].inside).removeprefix('"')), run[:-1]
-        if len(run) == 1 and spelled(upper := run[0].script("^")) in tuple("123456789") and upper:
-            if _is_letter(run[0]) or is_number(run[0]) or run[0].text in "([":
-                place, run = self.expression(upper), (run[0].without("^"),)
+        upper = run[0].script("^") if len(run) == 1 else None
+        numeral = upper and spelled(upper) in tuple("123456789")
+        if upper and numeral and (_is_letter(run[0]) or is_number(run[0]) or run[0].text in "(["):
+            place, run = self.expression(upper), (run[0].without("^"),)
         age: Any
         if run and run[0].text == "[":
-            age = builders.select(self.expression(run[0].inside), self.expression(run[1:]) if run[1:] else 0)
+            age = builders.select(
+                self.expression(run[0].inside), self.expression(run[1:]) if run[1:] else 0
+            )
         else:
             age = self.expression(run)
         life = builders.life(age, law)

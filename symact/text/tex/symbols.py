@@ -25,7 +25,20 @@ _DERIVED: dict[str, Callable[..., Expr]] = {
     "m": lambda age: b.dx(age) / b.Lx(age),
 }
 CONTRACTS = ("P", "Pbar", "V", "Vbar")
-HEADS = {*_BENEFITS, *_COLUMNS, *_DERIVED, *CONTRACTS, "p", "phat", "q", "E", "mu", "e", "ering", "K"}
+HEADS = {
+    *_BENEFITS,
+    *_COLUMNS,
+    *_DERIVED,
+    *CONTRACTS,
+    "p",
+    "phat",
+    "q",
+    "E",
+    "mu",
+    "e",
+    "ering",
+    "K",
+}
 _ORDERED = ("A", "Abar", "q", *CONTRACTS)
 
 
@@ -52,7 +65,9 @@ class SymbolReader:
         self.reading = ""
 
     def _unreadable(self, what: str) -> ParseError:
-        return ParseError(f"{self.scripts.head} cannot take {what}; check the symbol", self.scripts.column)
+        return ParseError(
+            f"{self.scripts.head} cannot take {what}; check the symbol", self.scripts.column
+        )
 
     def read(self) -> Expr:
         scripts = self.scripts
@@ -74,7 +89,12 @@ class SymbolReader:
     def _upper_right(self, nodes: Nodes) -> None:
         head, rest = self.scripts.head, []
         for node in nodes:
-            if node.text == "(" and not node.scripts and head in (*_BENEFITS, *CONTRACTS) and "m" not in self.options:
+            if (
+                node.text == "("
+                and not node.scripts
+                and head in (*_BENEFITS, *CONTRACTS)
+                and "m" not in self.options
+            ):
                 self.options["m"] = self.expression(node.inside)
             elif node.text in ("*", r"\cdot") and len(nodes) == 1:
                 self.options["moment"] = 2
@@ -87,7 +107,9 @@ class SymbolReader:
         if not upper:
             return
         people = [m for m in self.members if not isinstance(m, Term)]
-        group = self.members[0] if len(people) == 1 and isinstance(self.members[0], AtLeast) else None
+        group = (
+            self.members[0] if len(people) == 1 and isinstance(self.members[0], AtLeast) else None
+        )
         if group and spelled(upper) == "[":
             self.members[0] = counted(upper, list(group.members), self.expression)
             return

@@ -98,7 +98,7 @@ def take_argument(pending: list[Token], opening: str = "{", closing: str = "}") 
     first = pending.pop()
     if first.text != opening:
         return [first]
-    argument, depth, braces = [], 1, 0
+    argument, depth, braces = list[Token](), 1, 0
     while pending:
         token = pending.pop()
         if opening != "{":
@@ -127,12 +127,16 @@ def expanded(tokens: list[Token], macros: dict[str, Macro]) -> list[Token]:
         macro, arguments = macros[token.text], []
         if macro.default is not None:
             option = take_option(pending)
-            arguments.append(list(_pieces(macro.default, token.column)) if option is None else option)
+            arguments.append(
+                list(_pieces(macro.default, token.column)) if option is None else option
+            )
         while len(arguments) < macro.arguments:
             arguments.append(take_argument(pending))
         body: list[Token] = []
         for part in _pieces(macro.body, token.column):
-            is_slot = len(part.text) == 2 and part.text[0] == "#" and int(part.text[1]) <= len(arguments)
+            is_slot = (
+                len(part.text) == 2 and part.text[0] == "#" and int(part.text[1]) <= len(arguments)
+            )
             body += arguments[int(part.text[1]) - 1] if is_slot else [part]
         pending += body[::-1]
         limits.require_at_most(len(pending), 4 * limits.TEXT_LENGTH, "the length after macros")

@@ -24,8 +24,8 @@ FENCES = {
     "(": ")", "[": "]", r"\{": r"\}", r"\lfloor": r"\rfloor", r"\lceil": r"\rceil",
     r"\lvert": r"\rvert", r"\langle": r"\rangle",
 }  # fmt: skip
-_UNARY = r"\bar \overline \ddot \dot \mathring \hat \angl".split()
-_BINARY = r"\frac \overset \binom".split()
+_UNARY = [r"\bar", r"\overline", r"\ddot", r"\dot", r"\mathring", r"\hat", r"\angl"]
+_BINARY = [r"\frac", r"\overset", r"\binom"]
 
 
 @dataclass(frozen=True)
@@ -101,7 +101,9 @@ def _joined_digits(tokens: list[Token]) -> list[Token]:
         ahead = "".join(t.text for t in tokens[position + 1 : position + 5])
         numeric = text.isascii() and (text.isdigit() or (text == "." and ahead[:1].isdigit()))
         continues = end == position - 1 and numeric and not (text == "." and "." in done[-1].text)
-        thousands = continues and ahead[:2].isdigit() and len(ahead) > 1 and not ahead[2:3].isdigit()
+        thousands = (
+            continues and ahead[:2].isdigit() and len(ahead) > 1 and not ahead[2:3].isdigit()
+        )
         if continues and (token.column - tokens[position - 1].column <= 1 or thousands):
             done[-1] = Token(done[-1].text + text, done[-1].column)
         else:
@@ -116,7 +118,9 @@ def _without_separators(tokens: list[Token]) -> list[Token]:
     """100{,}000 is one number."""
     texts, dropped = [token.text for token in tokens], set()
     for n in range(1, len(texts) - 5):
-        if texts[n : n + 3] == ["{", ",", "}"] and all(t.isdigit() for t in (texts[n - 1], *texts[n + 3 : n + 6])):
+        if texts[n : n + 3] == ["{", ",", "}"] and all(
+            t.isdigit() for t in (texts[n - 1], *texts[n + 3 : n + 6])
+        ):
             dropped |= {n, n + 1, n + 2}
     return [token for n, token in enumerate(tokens) if n not in dropped]
 
@@ -131,7 +135,9 @@ def build(tokens: list[Token]) -> Nodes:
         try:
             parser.feed_token(LarkToken(_kind(text, fences), text, column))
         except UnexpectedInput:
-            raise ParseError(f"unexpected {text}; check the brackets and scripts", column or last) from None
+            raise ParseError(
+                f"unexpected {text}; check the brackets and scripts", column or last
+            ) from None
     try:
         return _items(parser.feed_eof().children, 0)
     except UnexpectedInput:
@@ -150,7 +156,13 @@ def _items(items: list[Any], depth: int) -> Nodes:
             only = node.inside[0]
             if not {mark for mark, _ in only.scripts} & {mark for mark, _ in node.scripts}:
                 node = replace(only, scripts=only.scripts + node.scripts)
-        if node.text in _UNARY and len(node.inside) == 1 and node.inside[0].script("_") and not node.scripts and node.inside[0].text in "aAs":
+        if (
+            node.text in _UNARY
+            and len(node.inside) == 1
+            and node.inside[0].script("_")
+            and not node.scripts
+            and node.inside[0].text in "aAs"
+        ):
             # In \bar{a_x} the accent is meant for the letter alone.
             node = Node(node.text, node.column, ((node.inside[0].bare,),), node.inside[0].scripts)
         if node.text != "{" or node.inside or node.scripts:
@@ -171,7 +183,12 @@ def _atom(atom: Any, depth: int) -> Node:
 
 def _argument(atom: Any, depth: int) -> Nodes:
     node = _atom(atom, depth + 1)
-    while node.text == "{" and len(node.inside) == 1 and node.inside[0].text == "{" and not node.inside[0].scripts:
+    while (
+        node.text == "{"
+        and len(node.inside) == 1
+        and node.inside[0].text == "{"
+        and not node.inside[0].scripts
+    ):
         node = node.inside[0]
     return node.inside if node.text == "{" else (node,)
 
