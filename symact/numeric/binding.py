@@ -78,8 +78,11 @@ def _inspected(expr: Expr) -> tuple[Expr, tuple[Symbol, ...], bool, frozenset[Ex
 
 
 @lru_cache(maxsize=1024)
-def _relaxed(expr: Expr, symbols: tuple[Symbol, ...]) -> tuple[Expr, dict[Symbol, Symbol]]:
-    plain = {symbol: sp.Dummy(symbol.name, real=True) for symbol in symbols}
+def _relaxed(
+    expr: Expr, symbols: tuple[tuple[Symbol, bool], ...]
+) -> tuple[Expr, dict[Symbol, Symbol]]:
+    """Each symbol comes with whether it is known to be positive."""
+    plain = {s: sp.Dummy(s.name, real=True, positive=positive or None) for s, positive in symbols}
     return expr.xreplace(plain), plain
 
 
@@ -121,7 +124,7 @@ def bind(expr: Expr, law: Law | None, assume: str | None, given: dict[str, Expr]
     numbers |= {symbol: given[symbol.name] for symbol in symbols if symbol not in numbers}
     # A value outside a symbol's usual range, such as n = 2.5, must not meet the shortcuts for it.
     unusual = tuple(
-        s
+        (s, bool(numbers[s].is_positive))
         for s in symbols
         if not _fits(s, numbers[s]) or (s in varied and (s.is_integer or s.is_nonnegative))
     )

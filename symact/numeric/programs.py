@@ -166,7 +166,11 @@ class Evaluator(Compiler):
         for life in kinds.all_lives(symbol) if isinstance(symbol, kinds.OnStatus) else ():
             self.law_for(life)
         defined = cache(
-            lambda: self.compile(complete_from_continuous(symbol) if complete else define(symbol))
+            lambda: self.compile(
+                complete_from_continuous(symbol)
+                if complete
+                else shortcuts.from_the_death(symbol) or define(symbol)
+            )
         )
         if (
             complete or isinstance(symbol, kinds.Annuity) and has_formula(symbol)

@@ -9,12 +9,14 @@ from sympy import Basic, Expr, S
 
 from symact.algebra.facts import Facts
 from symact.algebra.terms import terms
-from symact.algebra.totals import Series, Total
+from symact.algebra.totals import Area, Series, Total, new_time
 from symact.arithmetic.compiler import with_scaled_gamma
 from symact.closed.deriving import Deriver
 from symact.closed.insertion import law_of
 from symact.closed.work import Work
-from symact.definition.benefits import has_formula
+from symact.definition.benefits import has_formula, is_level
+from symact.definition.interest import discount
+from symact.definition.probabilities import falling
 from symact.definition.meaning import define
 from symact.errors import SymactError
 from symact.laws.formula import FormulaLaw
@@ -22,7 +24,7 @@ from symact.laws.law import AGE, Law
 from symact.laws.table import LifeTable
 from symact.symbols import quantities as kinds
 from symact.symbols.base import ABSENT, Actuarial, Label
-from symact.symbols.statuses import Life, Status, Term, with_leaves
+from symact.symbols.statuses import Life, Status, Term, has_order, joint_members, later, with_leaves
 from symact.symbols.variables import i
 
 _FORCE = sp.Dummy("force", real=True)
@@ -95,6 +97,9 @@ def may_close(symbol: Any, law: Law | None) -> bool:
     )
     if not simple or len(people) > _MOST_LIVES:
         return False
+    if len(people) > 1 and any(law.omega is not S.Infinity for law in laws):
+        # Covering every order of the last ages takes longer than quadrature.
+        return False
     # A sum closes only where survival is a polynomial times exponentials.
     definition = define(symbol)
     if definition is not None and definition.has(Series):
@@ -119,6 +124,26 @@ def closed_form(symbol: Expr, law: Law | None) -> ClosedForm | None:
     return ClosedForm(with_scaled_gamma(expr), tuple(work.conditions))
 
 
+def from_the_death(symbol: Any) -> Expr | None:
+    """An annuity that follows an order of death, as an insurance of the annuity then due.
+
+    Its definition has one integral inside another; here the inner one may have a closed form.
+    """
+    ordered = (
+        type(symbol) is kinds.ContinuousAnnuity
+        and symbol.after is not ABSENT
+        and has_order(symbol.after)
+    )
+    if not (ordered and is_level(symbol) and symbol.defer == 0) or symbol.has(Term):
+        return None
+    if not all(isinstance(member, Life) for member in joint_members(symbol.status)):
+        return None
+    time = new_time()
+    due = symbol.with_slots(status=later(symbol.status, time), after=ABSENT)
+    chance = kinds.Survival(symbol.status, time) * falling(symbol.after, time)
+    return Area(discount(symbol.rate, time) * chance * due, time, 0, S.Infinity)
+
+
 def uses_columns(symbol: Any, law: Law | None) -> bool:
     """A level yearly benefit on one ultimate life, under a closed table of rational rates."""
     if not isinstance(symbol, (kinds.DueAnnuity, kinds.ImmediateAnnuity, kinds.DiscreteInsurance)):
@@ -137,12 +162,10 @@ def uses_columns(symbol: Any, law: Law | None) -> bool:
 
 
 @lru_cache(maxsize=32)
-def annuities_due(table: LifeTable, discount: Fraction) -> dict[int, Fraction]:
+def annuities_due(table: LifeTable, factor: Fraction) -> dict[int, Fraction]:
     """Every whole-life annuity-due of a table, by the recursion ä = 1 + v p ä′."""
     column, following = {}, Fraction(0)
     for age in reversed(range(table.ages.start, int(table.omega))):
         rate = table._rate(age)
-        following = column[age] = (
-            1 + discount * (1 - Fraction(int(rate.p), int(rate.q))) * following
-        )
+        following = column[age] = 1 + factor * (1 - Fraction(int(rate.p), int(rate.q))) * following
     return column

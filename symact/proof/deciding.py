@@ -80,7 +80,7 @@ class Decision:
         prove = partial(within, seconds * _SHARE_FOR_PROOF, self.prove)
         stages: list[Callable[[], bool | None]] = [prove, quick, self._look_closely, wide]
         if self.claim.rel_op != "==":
-            stages = [quick, self._refute_by_identity, quick, prove]
+            stages = [quick, self._refute_by_identity, quick, self._refute_by_plain_tie, prove]
             stages += [self._refute_by_equality, self._look_closely, wide]
         any(stage() for stage in stages)
         return self.outcome
@@ -181,6 +181,11 @@ class Decision:
         if abs(roughly(difference, points[0]) or 0) > 1e-6:
             return False
         return self._equal_at(points[0], {})
+
+    def _refute_by_plain_tie(self) -> bool:
+        """A tie in a claim of Jensen's kind may be a constant lifetime, which a proof allows for."""
+        curved = any(part.has(Life) for part in self.claim.atoms(sp.Pow, sp.exp, Term))
+        return bool(self.search.ties) and not curved and self._refute_by_equality()
 
     def _refute_by_equality(self) -> bool:
         """The weak inequality holds, but some term or rate makes the sides equal for every law."""

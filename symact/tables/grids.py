@@ -38,8 +38,12 @@ class _Block:
     rows: list[Row]
 
     @property
+    def first(self) -> Row:
+        return next(filter(is_data, self.rows))
+
+    @property
     def headings(self) -> list[Row]:
-        width = sum(map(bool, self.rows[0].cells))
+        width = sum(map(bool, self.first.cells))
         return [
             row for row in self.above[-_HEADING_ROWS:] if sum(map(bool, row.cells)) >= min(2, width)
         ]
@@ -47,9 +51,21 @@ class _Block:
     def column_where(self, test: Callable[[str], bool]) -> int | None:
         for row in reversed(self.headings):
             for column, cell in enumerate(row.cells):
-                if test(cell) and self.rows[0].at(column):
+                if test(cell) and self.first.at(column):
                     return column
         return None
+
+
+def _damaged_start(text: list[Row], first: Row) -> list[Row]:
+    """A first row of data with a bad cell, which must not pass for a heading."""
+    if len(text) < 2 or any(map(words.is_age_heading, text[-1].cells)):
+        return []
+    columns = [n for n, cell in enumerate(text[-2].cells) if words.is_age_heading(cell)]
+    following = words.age_in(first.at(columns[0])) if columns else None
+    if following is None or following.start == 0:
+        return []
+    numbers = [cell for cell in text[-1].cells if is_numeral(cell) and words.year_in(cell) != cell]
+    return text[-1:] if numbers else []
 
 
 def _blocks(rows: list[Row]) -> Iterator[_Block]:
@@ -66,7 +82,8 @@ def _blocks(rows: list[Row]) -> Iterator[_Block]:
             if block:
                 block.rows += text
                 yield block
-            block = _Block(text, [])
+            damaged = _damaged_start(text, row)
+            block = _Block(text[: len(text) - len(damaged)], damaged)
         else:
             block.rows += text
         block.rows.append(row)
@@ -103,7 +120,7 @@ def _joined(blocks: list[_Block]) -> list[_Block]:
             last = next(
                 words.age_in(row.at(column)) for row in reversed(before.rows) if is_data(row)
             )
-            following = words.age_in(block.rows[0].at(column))
+            following = words.age_in(block.first.at(column))
             if last and following and following.start > last.start:
                 before.rows += block.rows
                 continue
@@ -115,7 +132,7 @@ def _age_column(block: _Block) -> int:
     column = block.column_where(words.is_age_heading)
     if column is not None:
         return column
-    return next(n for n, cell in enumerate(block.rows[0].cells) if words.age_in(cell))
+    return next(n for n, cell in enumerate(block.first.cells) if words.age_in(cell))
 
 
 def _column_sexes(block: _Block, width: int) -> list[str | None]:
@@ -238,30 +255,23 @@ class _Column:
     def _cells(self) -> tuple[list[int], list[tuple[str, int]]]:
         ages: list[int] = []
         cells: list[tuple[str, int]] = []
-        width = max(n for n, cell in enumerate(self.rows[0].cells) if cell)
         for row in self.rows:
             age = words.age_in(row.at(self.age))
-            if age is None and is_data(row):
+            if age is None and (is_data(row) or (row is self.rows[0] and row.at(self.column))):
                 raise TableError(
                     f"line {row.line}: the age {row.at(self.age)!r:.30} cannot be read; correct it"
                 )
-            if age is None or not (is_data(row) or (ages and age.start == ages[-1] + 1)):
+            if age is None or not (is_data(row) or not ages or age.start == ages[-1] + 1):
                 continue
             if age.years != 1:
                 raise TableError(
                     f"line {row.line}: ages {row.at(self.age):.20} are not annual; give single years"
-                )
-            if (
-                self.column >= width
-                and is_numeral(row.at(width + 1))
-                and not self.rows[1].at(width + 1)
-            ):
-                raise TableError(
-                    f"line {row.line}: more cells than the first row has; check the separators"
                 )
             ages.append(age.start)
             cells.append((row.at(self.column), row.line))
         given = [n for n, (text, _) in enumerate(cells) if text.lower() not in _MISSING]
         if not given:
             raise TableError(f"the column {self.label!r:.30} is empty; choose another")
-        return ages[given[0] : given[-1] + 1], cells[given[0] : given[-1] + 1]
+        # A column may start later than its neighbours, but a first row with no number is an error.
+        start = given[0] if is_data(self.rows[0]) else 0
+        return ages[start : given[-1] + 1], cells[start : given[-1] + 1]

@@ -107,6 +107,8 @@ def age_in(cell: str) -> Age | None:
     text = cell.strip().lower()
     if re.fullmatch(r"(<|under|unter)\s*1( .*)?", text):
         return Age(0)
+    if re.fullmatch(r"[0-9](\.[0-9]+)?e\+?0*[0-2]", text):
+        text = f"{float(text):g}"
     found = _AGE_CELL.fullmatch(text)
     if not found or int(found[1]) > _OLDEST or len(found[3] or "") > 24:
         return None

@@ -72,7 +72,7 @@ class Verdict(lines.Displayed):
         return tuple(
             name
             for name, attempt in zip(ASSUMPTIONS, attempts, strict=True)
-            if within(self._seconds / 3, attempt)
+            if within(self._seconds / 6, attempt)
         )
 
     @property
@@ -84,7 +84,7 @@ class Verdict(lines.Displayed):
     def _repairs(self) -> list[Repair]:
         found: list[Repair] = []
         if self.counterexample is not None:
-            within(self._seconds, partial(_find_repairs, self, found))
+            within(self._seconds / 3, partial(_find_repairs, self, found))
         return found
 
     @property

@@ -94,7 +94,8 @@ def test_statuses(tmp_path, body, expected):
 
 
 def test_markdown(tmp_path):
-    text = "It costs $5 or $6.\n\n```\n$A_x = 2$\n```\n<!-- $A_x = a_x$ -->\n$$\nd = iv\n$$\n`$d = i$`\n```math\nd = i\n```\n"
+    text = "It costs $5 or $6.\n\n```\n$A_x = 2$\n```\n<!-- $A_x = a_x$ -->\n"
+    text += "$$\nd = iv\n$$\n`$d = i$`\n```math\nd = i\n```\n"
     assert summary(review(tmp_path, text, "a.md")) == [(8, "proved"), (12, "refuted")]
 
 

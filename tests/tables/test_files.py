@@ -92,6 +92,8 @@ def test_survivors(tmp_path, counts):
         ("age,male,female\n0,0.1,0.2\n1,1,1\n", "sex= from male, female"),
         ("year,age,qx\n2000,0,0.1\n2000,1,1\n2001,0,0.2\n2001,1,1\n", "year= from 2000, 2001"),
         ('<!DOCTYPE a [<!ENTITY b "c">]><XTbML>&b;</XTbML>', "entities"),
+        ("age,qx\n0,n/a\n1,0.2\n2,1\n", "line 2.*not a number"),
+        ("age,lx\n#REF!,100000\n1,99\n2,0\n", "line 2.*age"),
         ("<XTbML><Table>", "damaged"),
         ("", "no table"),
     ],

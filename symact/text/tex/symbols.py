@@ -113,6 +113,10 @@ class SymbolReader:
         if group and spelled(upper) == "[":
             self.members[0] = counted(upper, list(group.members), self.expression)
             return
+        if spelled(upper) == "[" and len(people) > 1:
+            terms = [member for member in self.members if isinstance(member, Term)]
+            self.members = [counted(upper, people, self.expression), *terms]
+            return
         number = self.expression(upper)
         numeral = len(upper) == 1 and is_number(upper[0]) and number.is_Integer and number > 0
         marked = any(isinstance(member, Ordered) for member in self.members)
