@@ -1,5 +1,6 @@
 """symact beside the alternatives, in one run, with a different age on each call. Run: make bench."""
 
+import compileall
 import json
 import platform
 import random
@@ -15,6 +16,7 @@ import mpmath
 import numpy as np
 from actuarialmath import Makeham as TheirMakeham
 
+import symact
 from symact import Makeham, check, value, vectorize
 from symact.notation import abar, x
 
@@ -75,6 +77,8 @@ def row(work, ours, theirs, against, target):
 
 
 def main():
+    # An ordinary install compiles the package, and an editable one may not have.
+    compileall.compile_dir(Path(symact.__file__).parent, quiet=1)
     print(
         f"Python {platform.python_version()}, {platform.machine()}, mpmath on {mpmath.libmp.BACKEND}"
     )

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from proofs.record import Cell, Paper, Result
-from symact import latex
+from symact import Verdict, latex
 
 _WIDEST = 96
 _PREAMBLE = r"""\documentclass[10pt]{article}
@@ -66,10 +66,10 @@ def as_latex(papers: Sequence[Paper], style: str, steps: bool = False) -> str:
     for paper in papers:
         lines.append(rf"\section*{{{_words(paper.title)}}}")
         for result in paper.results:
-            remark = f": {_words(result.remark)}" if result.remark else ""
-            lines.append(
-                rf"\medskip\textbf{{{_words(result.number)}}}\quad {result.status}{remark}\par"
-            )
+            # A verdict with its steps states its own status.
+            status = "" if steps and isinstance(result.working, Verdict) else result.status
+            remark = f"{': ' if status else ''}{_words(result.remark)}" if result.remark else ""
+            lines.append(rf"\medskip\textbf{{{_words(result.number)}}}\quad {status}{remark}\par")
             shown = result.working if steps and result.working is not None else result.statement
             if shown is not None:
                 lines.append(_fitted(latex(shown, style)))

@@ -1,5 +1,8 @@
 """Symbolic life contingencies: derive, prove, evaluate and typeset actuarial notation."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from symact.errors import (
     DomainError,
     LawError,
@@ -30,20 +33,37 @@ from symact.laws.catalogue import (
 )
 from symact.laws.law import Law
 from symact.laws.table import LifeTable
-from symact.proof.random_times import stationary
 from symact.text.parsing import parse
-from symact.verbs.approximating import approximate
-from symact.verbs.bounding import bound, taylor
-from symact.verbs.checking import Verdict, check
 from symact.verbs.derivation import Derivation, derive
 from symact.verbs.enclosing import enclose
 from symact.verbs.evaluation import value
-from symact.verbs.expressing import express
-from symact.verbs.mean_values import equivalent_age, mean_value
 from symact.verbs.products import family_income, refund_annuity, refund_premium
-from symact.verbs.tabulating import tabulate
 from symact.verbs.typesetting import latex
-from symact.verbs.vectorizing import vectorize
+
+if TYPE_CHECKING:
+    from symact.proof.random_times import stationary
+    from symact.verbs.approximating import approximate
+    from symact.verbs.bounding import bound, taylor
+    from symact.verbs.checking import Verdict, check
+    from symact.verbs.expressing import express
+    from symact.verbs.mean_values import equivalent_age, mean_value
+    from symact.verbs.tabulating import tabulate
+    from symact.verbs.vectorizing import vectorize
+
+# These load on first use, which keeps `import symact` close to `import sympy`.
+_LATER = {
+    "stationary": "symact.proof.random_times",
+    "approximate": "symact.verbs.approximating",
+    "bound": "symact.verbs.bounding",
+    "taylor": "symact.verbs.bounding",
+    "Verdict": "symact.verbs.checking",
+    "check": "symact.verbs.checking",
+    "express": "symact.verbs.expressing",
+    "equivalent_age": "symact.verbs.mean_values",
+    "mean_value": "symact.verbs.mean_values",
+    "tabulate": "symact.verbs.tabulating",
+    "vectorize": "symact.verbs.vectorizing",
+}
 
 __version__ = "0.1.0"
 
@@ -56,3 +76,13 @@ __all__ = [
     "family_income", "latex", "mean_value", "parse", "refund_annuity", "refund_premium",
     "stationary", "tabulate", "taylor", "value", "vectorize",
 ]  # fmt: skip
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LATER:
+        raise AttributeError(f"module 'symact' has no attribute {name!r}")
+    return getattr(import_module(_LATER[name]), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -176,9 +176,7 @@ def plot_median(age: Any, law: Any, *, ax: Any = None, **symbols: Any) -> Any:
     ax.plot([0, middle], [0.5, 0.5], ":", color="gray")
     for place in (worth, middle):
         ax.plot([place, place], [0, 0.5], ":", color="gray")
-        ax.annotate(
-            f"{place:.1f}", (place, 0.5), xytext=(-4, 5), textcoords="offset points", ha="right"
-        )
+        ax.annotate(f"{place:.1f}", (place, 0.5), xytext=(5, -12), textcoords="offset points")
     ax.set(
         xlabel="years, or present value",
         ylabel="distribution function",

@@ -1,6 +1,7 @@
 """One spelling for powers, exponentials and logarithms, so that equal atoms look equal."""
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import sympy as sp
 from sympy import Expr, S
@@ -29,6 +30,7 @@ def with_value(expr: Expr, symbol: Expr, value: Expr) -> Expr:
     return value if expr == symbol else (safe_power if expr.is_Pow else expr.func)(*args)
 
 
+@lru_cache(maxsize=4096)
 def plain(expr: Expr) -> Expr:
     """A canonical form for the argument of a function."""
     if expr.is_Atom:

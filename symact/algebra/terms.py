@@ -1,7 +1,8 @@
 """An integrand as a sum of terms: coefficient * exp(exponent) * a product of powers."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 import sympy as sp
 from sympy import Expr, S
@@ -30,7 +31,8 @@ class Shape:
         return sp.exp(self.rate * self.variable + self.bend) * self.variable**self.degree * powers
 
 
-def terms(expr: Expr, variable: Expr) -> dict[Shape, Expr]:
+@lru_cache(maxsize=2048)
+def terms(expr: Expr, variable: Expr) -> Mapping[Shape, Expr]:
     """Multiply out only what depends on `variable`; map each shape to its coefficient."""
     found: dict[Shape, list[Expr]] = {}
     for count, (coefficient, exponent, powers) in enumerate(_products(expr, variable)):

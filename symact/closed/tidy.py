@@ -104,4 +104,8 @@ def in_usual_rates(expr: Expr, facts: Facts) -> Expr:
 
     whole = by_discount(expr)
     by_factor = sp.Mul(*map(shortest, sp.Mul.make_args(whole)))
-    return min(sp.powsimp(by_factor, combine="exp"), shortest(whole), key=sp.count_ops)
+    forms = [sp.powsimp(by_factor, combine="exp"), shortest(whole)]
+    if sp.count_ops(whole) < _MOST_OPERATIONS:
+        spread = sp.Add.make_args(sp.expand_mul(whole, deep=False))
+        forms.append(shortest(sp.Add(*(sp.powsimp(term, combine="exp") for term in spread))))
+    return min(forms, key=sp.count_ops)

@@ -16,8 +16,8 @@ from symact.closed.insertion import law_of
 from symact.closed.work import Work
 from symact.definition.benefits import has_formula, is_level
 from symact.definition.interest import discount
-from symact.definition.probabilities import falling
 from symact.definition.meaning import define
+from symact.definition.probabilities import falling
 from symact.errors import SymactError
 from symact.laws.formula import FormulaLaw
 from symact.laws.law import AGE, Law

@@ -6,6 +6,7 @@ What no rule reduces becomes a new `Tail`.
 
 from __future__ import annotations
 
+from functools import cache
 from typing import Any, Protocol
 
 import sympy as sp
@@ -31,6 +32,12 @@ class Context(Protocol):
     def normal(self, expr: Expr) -> Expr: ...
     def slope(self, expr: Expr, variable: Expr) -> Expr: ...
     def divides_by(self, expr: Expr) -> None: ...
+
+
+@cache
+def _age_at_depth(depth: int) -> Expr:
+    """Unlike any variable of an enclosing call, and the same each time so that caches are of use."""
+    return sp.Dummy("s", real=True)
 
 
 def _earlier(first: Expr, second: Expr) -> bool:
@@ -120,7 +127,7 @@ class Antiderivatives:
     def _from_pivot(
         self, body: Expr, variable: Expr, step: Expr, slope: Expr, offset: Expr
     ) -> Expr:
-        age, facts = sp.Dummy("s", real=True), self.context.facts
+        age, facts = _age_at_depth(self.depth), self.context.facts
         rising = facts.positive(slope)
         if not rising and not facts.positive(-slope):
             raise UnsupportedError("an age changes at a rate of unknown sign")

@@ -26,6 +26,7 @@ from symact.numeric.digits import certain_sign
 from symact.proof.domain import domain_of
 from symact.proof.setting import laws_in, setting_for
 from symact.symbols.base import uses_interest
+from symact.symbols.quantities import Benefit
 from symact.symbols.statuses import Life
 from symact.symbols.variables import RATES, delta, exact, t, x
 
@@ -139,6 +140,7 @@ class Samples:
             if new.is_integer and new.is_Symbol
         }
         self.needs_law = law is None and any(life.law is None for life in lives)
+        self.nested = any(integral.has(Benefit) for integral in both.atoms(sp.Integral))
         self.selects = any(life.is_select for life in lives)
         self.marks = [n for n in sp.ordered(both.atoms(Rational)) if abs(n) < 10**6][:12]
         self.facts = Facts().given(*self.conditions)
@@ -151,6 +153,9 @@ class Samples:
             laws = [_select_law()] * self.selects + list(
                 _trial_tables() if self.assume else _trial_laws()
             )
+        if self.needs_law and self.nested and not self.assume:
+            # Only a constant force gives every inner annuity a quick closed form.
+            laws.sort(key=lambda law: not isinstance(law, Exponential))
         for trial in count():
             law = laws[trial % len(laws)]
             at = self._values(law, chance, usual=trial < min(len(laws), 5))

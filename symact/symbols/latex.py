@@ -66,6 +66,9 @@ class Printer(LatexPrinter):
         )
         return rf"{operators}\left({self._print(expr.expr)}\right)"
 
+    def _print_And(self, expr: sp.And) -> str:
+        return r" \quad\wedge\quad ".join(map(self._print, expr.args))
+
     def _print_Sum(self, expr: sp.Sum) -> str:
         text = self._bracketed(expr.function)
         for variable, low, high in expr.limits:

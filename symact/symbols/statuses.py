@@ -49,7 +49,7 @@ class Life(Status):
         for part in (entry, duration):
             if part is not ABSENT:
                 require_nonnegative(part, "an age")
-                if part.is_infinite:
+                if not part.is_Rational and part.is_infinite:
                     raise NotationError("an age cannot be infinite; give a real number")
         return Basic.__new__(cls, entry, duration, label)
 
@@ -175,11 +175,16 @@ def _require_sound_order(status: Status) -> None:
 
 
 def require_number(value: Any, what: str) -> None:
+    if isinstance(value, sp.Rational):
+        return
     if not isinstance(value, Expr) or value.is_extended_real is False or value is S.NaN:
         raise NotationError(f"{what} cannot be {value}; give a real number or an expression")
 
 
 def require_nonnegative(value: Any, what: str) -> None:
+    # Asking SymPy about a number that it has not seen costs more than a whole evaluation.
+    if isinstance(value, sp.Rational) and value.p >= 0:
+        return
     require_number(value, what)
     if value.is_extended_negative:
         raise NotationError(f"{what} cannot be negative, and this one is {value}; give 0 or more")

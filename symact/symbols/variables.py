@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from numbers import Integral, Real
 from typing import Any
 
@@ -35,6 +36,7 @@ def effective_rate(rate: Symbol, value: Expr) -> Expr:
     return value if rate == i else 1 / value - 1 if rate == v else value / (1 - value)
 
 
+@lru_cache(maxsize=256)
 def decimal(text: str) -> Expr:
     """The exact value of a decimal numeral."""
     number = Decimal(text)
@@ -47,6 +49,8 @@ def decimal(text: str) -> Expr:
 
 def exact(value: Any) -> Expr:
     """A SymPy expression in which each float is the decimal that was typed."""
+    if type(value) is int:
+        return sp.Integer(value)
     if isinstance(value, Basic):
         return _without_floats(value)
     if isinstance(value, bool):

@@ -40,7 +40,7 @@ _STATISTICS = {
     "P": "chance", "V": "variance",
 }  # fmt: skip
 _FENCED = {r"\lfloor": "floor", r"\lceil": "ceiling", r"\lvert": "Abs"}
-_GREEK_NAMES = {*GREEK.values(), "varphi", "varepsilon", "vartheta"}
+_GREEK_NAMES = {*GREEK.values(), "varphi", "varepsilon", "vartheta"} - {"Sigma", "Pi"}
 _DIFFERENTIALS = ("d", r"\dd", r"\partial")
 
 
