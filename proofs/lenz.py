@@ -8,7 +8,23 @@ from sympy import Add, Eq, Expr, Integral, Rational, exp, expand, log, oo, symbo
 
 from proofs.record import Cell, Paper
 from symact import Makeham, mean_value
-from symact.notation import abar, at_least, delta, exactly, first, joint, last, mu, r, t, x, y, z
+from symact.notation import (
+    abar,
+    at_least,
+    delta,
+    exactly,
+    first,
+    joint,
+    last,
+    mu,
+    p,
+    r,
+    t,
+    v,
+    x,
+    y,
+    z,
+)
 
 MOST_LIVES = 6
 UNCHECKED = "Makeham constants for the H^M table that were not checked against a printed source"
@@ -76,7 +92,7 @@ def paper(most_lives: int = MOST_LIVES) -> Paper:
     )
     _formula(record, "(7), (8)", abar(exactly(1, x, y)), both)
     _formula(record, "(9), (10)", abar(last(x, y)), 1 + both)
-    three_lives(record, weight)
+    three_lives(record, v**t * p(x, y, z, t=t))
     for count in range(1, most_lives + 1):
         lives = symbols(f"x_1:{count + 1}", nonnegative=True)
         for number in range(1, count + 1):

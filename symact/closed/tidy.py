@@ -10,6 +10,7 @@ from symact.symbols.steps import Named
 from symact.symbols.variables import d, delta, i, v
 
 _MOST_OPERATIONS = 160
+_MOST_TO_RESPELL = 45
 
 
 def tidy(expr: Expr, facts: Facts) -> Expr:
@@ -98,14 +99,14 @@ def in_usual_rates(expr: Expr, facts: Facts) -> Expr:
         masked, back = factor.xreplace(powers), {mark: part for part, mark in powers.items()}
         forms = [masked, *(masked.xreplace({v: other}) for other in (1 - d, 1 / (1 + i)))]
         forms = [
-            tidy(form, facts) for form in forms if sp.count_ops(masked) < _MOST_OPERATIONS
+            tidy(form, facts) for form in forms if sp.count_ops(masked) < _MOST_TO_RESPELL
         ] or [masked]
         return min(forms, key=sp.count_ops).xreplace(back)
 
     whole = by_discount(expr)
     by_factor = sp.Mul(*map(shortest, sp.Mul.make_args(whole)))
     forms = [sp.powsimp(by_factor, combine="exp"), shortest(whole)]
-    if sp.count_ops(whole) < _MOST_OPERATIONS:
+    if sp.count_ops(whole) < _MOST_TO_RESPELL:
         spread = sp.Add.make_args(sp.expand_mul(whole, deep=False))
         forms.append(shortest(sp.Add(*(sp.powsimp(term, combine="exp") for term in spread))))
     return min(forms, key=sp.count_ops)

@@ -72,7 +72,7 @@ class Verdict(lines.Displayed):
         return tuple(
             name
             for name, attempt in zip(ASSUMPTIONS, attempts, strict=True)
-            if within(self._seconds / 6, attempt)
+            if within(self._seconds / 3, attempt)
         )
 
     @property

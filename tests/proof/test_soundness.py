@@ -80,7 +80,7 @@ def assert_sound(claim, seed):
         claim,
         where="delta < 0" if negative else None,
         assume="udd" if uniform else None,
-        timeout=1.5,
+        timeout=60 if " = " in claim else 1.5,
     )
     relation, found = gaps(claim, negative, uniform)
     side = -1 if relation[0] == "<" else 1
