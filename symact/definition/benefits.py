@@ -200,7 +200,7 @@ def has_formula(symbol: Any) -> bool:
 
 
 def complete_from_continuous(symbol: Any) -> Expr:
-    """Rasor and Greville's (6). `check` does not use it: it proves it from the payments."""
+    """Rasor and Greville's (6). An identity is proved from the payments, never from this."""
     continuous = kinds.ContinuousAnnuity(*symbol.with_slots(m=S.One).args)
     if symbol.rate == 0:
         return continuous

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import sympy as sp
@@ -51,9 +51,6 @@ class Setting:
     def assumption_of(self, life: Life) -> str | None:
         law = law_of(life, self.law)
         return self.assume or (law.assume if isinstance(law, YearlyLaw) else None)
-
-    def knowing(self, facts: Facts) -> Setting:
-        return replace(self, facts=facts)
 
 
 def laws_in(expr: Basic, law: Law | None) -> list[Law]:
