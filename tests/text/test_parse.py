@@ -161,3 +161,8 @@ def test_fuzzing_raises_only_our_errors(spell):
         with contextlib.suppress(SymactError):
             read += bool(latex(parse(text)) + str(parse(text)))
     assert 20 < read < 900
+
+
+def test_the_latex_that_release_cfaf075_wrote_is_read_as_it_was():
+    stored = [row.values[0] for row in rows("format-1-latex", "text")]
+    assert [row for row in stored if str(parse(row["text"])) != row["means"]] == []

@@ -149,7 +149,10 @@ def read_lifetime(reader: Reader, node: Node, pending: list[Node]) -> Expr | Non
     if head not in ("T", "K"):
         return None
     status, last = node.script("_"), node.without("_")
-    tabled = head == "T" and not (reader.random or reader.in_exponent or reader.exact)
+    columns = context.has_table_functions or r"\frac{Y_" in context.formula
+    beside_columns = columns and not context.in_document
+    as_a_time = (reader.in_exponent or reader.exact) and not beside_columns
+    tabled = head == "T" and not (reader.random or as_a_time)
     if status and tabled and (context.has_table_functions or not context.in_document):
         return None
     called = pending and pending[-1].text == "(" and not node.scripts

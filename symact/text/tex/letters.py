@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from sympy import Expr, S
@@ -79,7 +80,9 @@ def _is_labelled(reader: Reader, name: str, node: Node) -> bool:
     if not upper:
         return False
     marks = (r"\prime", "*", r"\cdot", r"\bullet", r"\circ", "+", "-", r"\dagger", r"\{")
-    words = any(part.text[0] == '"' and part.text[1:] not in ELEMENTARY for part in upper)
+    called = {name for name, bracket in pairwise(upper) if bracket.text == "["}
+    names = (part for part in upper if part.text[0] == '"' and part not in called)
+    words = any(part.text[1:] not in ELEMENTARY for part in names)
     if words or upper[0].text == r"\prime" or (len(upper) == 1 and upper[0].text in marks):
         return True
     if spelled(upper) == "(" and len(upper[0].inside) == 1:

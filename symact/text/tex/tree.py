@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cache
+from itertools import zip_longest
 from typing import Any
 
 from symact import limits
@@ -138,7 +139,7 @@ def build(tokens: list[Token]) -> Nodes:
 
 def _items(items: list[Any], depth: int) -> Nodes:
     nodes: list[Node] = []
-    for item in items:
+    for item, following in zip_longest(items, items[1:]):
         atom, *scripts = item.children
         node = _atom(atom, depth)
         marks = ((str(s.children[0]), _argument(s.children[1], depth)) for s in scripts)
@@ -153,6 +154,7 @@ def _items(items: list[Any], depth: int) -> Nodes:
             and node.inside[0].script("_")
             and not node.scripts
             and node.inside[0].text in "aAsePV"
+            and not (node.text == r"\angl" or following and following.children[0] == "|")
         ):
             # In \bar{a_x} the accent is meant for the letter alone.
             node = Node(node.text, node.column, ((node.inside[0].bare,),), node.inside[0].scripts)
