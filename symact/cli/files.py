@@ -62,8 +62,8 @@ def _reviews(inputs: list[str], basis: Basis) -> Iterator[Review]:
 
 def check_files(options: argparse.Namespace, law: Law | None) -> str:
     """Print the findings, and return the worst status among the claims."""
-    if options.latex:
-        raise ParseError("--latex needs one claim; use --html or --json for files")
+    if options.latex or options.prose:
+        raise ParseError("--latex needs one claim, as --prose does; use --html or --json for files")
     if options.html and any(
         Path(options.html).resolve() == Path(p).resolve() for p in options.inputs
     ):

@@ -22,8 +22,8 @@ _INTERRUPTED = 130
 def _show(result: Any, options: argparse.Namespace, extra: dict[str, Any] | None = None) -> None:
     if options.json:
         print(json.dumps(result.as_dict() | (extra or {}), indent=2))
-    elif options.latex:
-        print(result.latex(options.style))
+    elif options.latex or options.prose:
+        print(result.latex(options.style, prose=options.prose))
     else:
         print(result)
         for name, content in (extra or {}).items():

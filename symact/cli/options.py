@@ -66,7 +66,13 @@ def parser() -> argparse.ArgumentParser:
             add(sub)
         output = sub.add_mutually_exclusive_group()
         output.add_argument("--json", action="store_true", help="print JSON")
-        output.add_argument("--latex", action="store_true", help="print LaTeX")
+        output.add_argument("--latex", action="store_true", help="print one LaTeX formula")
+        if name not in ("value", "latex"):
+            output.add_argument(
+                "--prose",
+                action="store_true",
+                help="print LaTeX sentences and displays, for a paper",
+            )
         sub.add_argument("--style", choices=STYLES, default=STYLES[0], help="the style of LaTeX")
         return sub
 

@@ -42,3 +42,13 @@ class Ageing(Boolean):
 
     def _latex(self, printer: Any) -> str:
         return rf"\text{{{self}}}"
+
+
+class Roughly(Basic):
+    """Two sides with ≈ between them. It is only for show."""
+
+    def _unicode(self, printer: Any) -> str:
+        return " ≈ ".join(map(printer._print, self.args))
+
+    def _latex(self, printer: Any) -> str:
+        return r" \approx ".join(map(printer._print, self.args))

@@ -1,5 +1,6 @@
 """Symbols in LaTeX, in a portable style and in that of the `actuarialsymbol` package."""
 
+from itertools import pairwise
 from typing import Any
 
 import sympy as sp
@@ -8,10 +9,12 @@ from sympy.printing.latex import LatexPrinter
 
 from symact.errors import NotationError
 from symact.symbols import quantities
-from symact.symbols.base import PRINTERS, Actuarial
-from symact.symbols.layout import Layout, layout, run_together, usual_order
+from symact.symbols.base import PRINTERS
+from symact.symbols.layout import Layout, layout, run_together
 from symact.symbols.limit import Limit
+from symact.symbols.order import Fraction, is_sum
 from symact.symbols.statuses import Exactly, Joint, Life, Ordered, Status, Term
+from symact.symbols.writing import InOrder
 
 STYLES = ("portable", "actuarialsymbol")
 
@@ -41,15 +44,40 @@ def escaped(text: str) -> str:
     return "".join(_SPECIALS.get(char, char) for char in " ".join(text.split()))
 
 
-class Printer(LatexPrinter):
+class Printer(InOrder, LatexPrinter):
     def __init__(self, style: str = "portable", dots: bool = False) -> None:
         if style not in STYLES:
             raise NotationError(f"the style {style!r} is unknown; use {' or '.join(STYLES)}")
         super().__init__({"ln_notation": True, "mul_symbol": "dot" if dots else None})
-        self.macros = style == "actuarialsymbol"
+        self.macros, self.dots = style == "actuarialsymbol", dots
 
-    def _as_ordered_terms(self, expr: Basic, order: str | None = None) -> list[Basic]:
-        return usual_order(super()._as_ordered_terms(expr, order))
+    def side_by_side(self, factors: list[str]) -> str:
+        text = factors[0]
+        for before, factor in pairwise(factors):
+            # Without a dot, 2 3 would be one number, and 2 ½ a mixed one.
+            numbers = factor[0].isdigit() or (before[-1].isdigit() and factor.startswith(r"\frac"))
+            thin = r"\, " if factor.startswith("{}") else " "
+            text += (r" \cdot " if self.dots or numbers else thin) + factor
+        return text
+
+    def fraction(self, fraction: Fraction, last: bool) -> str:
+        if not fraction.below:
+            return self._factors(fraction.above, last)
+        above, below = (
+            self._print(part[0]) if len(part) == 1 else self._factors(part, True)
+            for part in fraction
+        )
+        return rf"\frac{{{above}}}{{{below}}}"
+
+    def _factors(self, factors: list[Basic], last: bool) -> str:
+        written = []
+        for factor in factors:
+            text = str(self._print(factor))
+            open_ended = isinstance(factor, (sp.Sum, sp.Integral, sp.Product, Limit))
+            open_ended = open_ended and not (last and factor is factors[-1])
+            wrap = factor.is_Add or text[0] == "-" or open_ended
+            written.append(rf"\left({text}\right)" if wrap else text)
+        return self.side_by_side(written or ["1"])
 
     def _print_Symbol(self, expr: sp.Symbol, style: str = "plain") -> str:
         name = expr.name
@@ -94,13 +122,8 @@ class Printer(LatexPrinter):
         return text
 
     def _bracketed(self, body: Basic) -> str:
-        wrap = body.is_Add or body.could_extract_minus_sign()
-        return rf"\left({self._print(body)}\right)" if wrap else str(self._print(body))
-
-    def _needs_mul_brackets(self, expr: Basic, first: bool = False, last: bool = False) -> bool:
-        if isinstance(expr, Actuarial):
-            return False
-        return isinstance(expr, Limit) or bool(super()._needs_mul_brackets(expr, first, last))
+        text = str(self._print(body))
+        return rf"\left({text}\right)" if is_sum(body) or text[0] == "-" else text
 
 
 def latex(expr: Basic, style: str = "portable") -> str:

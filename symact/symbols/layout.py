@@ -6,7 +6,7 @@ from typing import Any
 from sympy import Basic, Expr
 
 from symact.symbols import quantities
-from symact.symbols.base import ABSENT, Actuarial, Label
+from symact.symbols.base import ABSENT, Label
 from symact.symbols.statuses import Joint, Status, Term, joint_members
 from symact.symbols.variables import i
 
@@ -83,33 +83,3 @@ def run_together(members: tuple[Status, ...]) -> bool:
         and person.written_law is None
         for person in people
     )
-
-
-def _lateness(term: Expr) -> float:
-    """Simple terms lead, as in a series, and a remainder comes last."""
-    if term.is_Dummy and term.name.startswith("R"):
-        return float("inf")
-    if term.is_Number:
-        return 0.9 if term == 1 else 1.5
-    if term.is_Atom or isinstance(term, Actuarial):
-        return 1
-    parts = [arg for arg in term.args if not (term.is_Mul and arg.is_Number)]
-    return sum(map(_lateness, parts)) + 1
-
-
-def usual_order(terms: list[Expr]) -> list[Expr]:
-    """x + t and 1 − v, where SymPy has t + x and −v + 1."""
-    if len(terms) > 2 or any(
-        term.has(quantities.Benefit, quantities.Expectation) for term in terms
-    ):
-        terms = sorted(terms, key=_lateness)
-    ages = [term for term in terms if term.is_Symbol and term.name in ("omega", "x", "y", "z")]
-    terms = ages + [term for term in terms if term not in ages]
-    rate_last = len(terms) == 2 and terms[1] == 1 and terms[0] == i
-    if terms[0].could_extract_minus_sign() or rate_last:
-        positive = [term for term in terms if not term.could_extract_minus_sign()]
-        lead = next(
-            (term for term in positive if term.is_Number), positive[0] if positive else terms[0]
-        )
-        terms = [lead, *(term for term in terms if term is not lead)]
-    return terms

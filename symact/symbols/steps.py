@@ -83,6 +83,8 @@ class Step:
     expr: Basic
     reason: str
     shown: Basic = None
+    continues: bool = False
+    """It is the next link of a chain: an equation with the same left side as the step before."""
 
     def __post_init__(self) -> None:
         if self.shown is None:

@@ -11,8 +11,11 @@ from sympy.printing.str import StrPrinter
 
 from symact.symbols import quantities
 from symact.symbols.base import PRINTERS, Actuarial, Written
-from symact.symbols.layout import Layout, layout, run_together, usual_order
+from symact.symbols.layout import Layout, layout, run_together
+from symact.symbols.limit import Limit
+from symact.symbols.order import Fraction, is_sum
 from symact.symbols.statuses import Exactly, Joint, Life, Ordered, Status, Term
+from symact.symbols.writing import InOrder
 
 LOWERED = dict(
     zip("0123456789+-()aehijklmnoprstuvx", "₀₁₂₃₄₅₆₇₈₉₊₋₍₎ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓ", strict=True)
@@ -38,7 +41,7 @@ def _moved(text: str, table: dict[str, str]) -> str | None:
     return "".join(table[char] for char in text) if all(char in table for char in text) else None
 
 
-class UnicodePrinter(StrPrinter):
+class UnicodePrinter(InOrder, StrPrinter):
     """A subclass can change how scripts, angles and bars are drawn."""
 
     printmethod = "_unicode"
@@ -63,8 +66,30 @@ class UnicodePrinter(StrPrinter):
     def barred(self, text: str) -> str:
         return "".join(char + "\u0305" for char in text.replace(" ", ""))
 
-    def _as_ordered_terms(self, expr: Basic, order: str | None = None) -> list[Basic]:
-        return usual_order(super()._as_ordered_terms(expr, order))
+    def side_by_side(self, factors: list[str]) -> str:
+        return "·".join(factors)
+
+    def fraction(self, fraction: Fraction, last: bool) -> str:
+        above, below = fraction
+        ends = last and not below
+        text = "·".join(self._factor(f, ends and f is above[-1]) for f in above) or "1"
+        if not below:
+            return text
+        under = "·".join(self._factor(factor, False) for factor in below)
+        if len(below) == 1 and below[0].is_Mul:
+            text += f"/({self._print(below[0])})"
+        else:
+            text += f"/{under}" if len(below) == 1 else f"/({under})"
+        return text if last else f"({text})"
+
+    def _factor(self, factor: Basic, last: bool) -> str:
+        text = self._print(factor)
+        if isinstance(factor, (sp.Sum, sp.Integral, sp.Product, sp.Derivative, Limit)):
+            return text if last else f"({text})"
+        divides = "/" in text and (
+            factor.is_Mul or factor.is_Rational or factor.is_Pow and factor.exp.is_Number
+        )
+        return f"({text})" if factor.is_Add or text[0] == "-" or divides else text
 
     def _print(self, expr: Any, **options: Any) -> str:
         if not isinstance(expr, Written):
@@ -100,11 +125,15 @@ class UnicodePrinter(StrPrinter):
     def _print_Exp1(self, expr: Basic) -> str:
         return "e"
 
-    def _print_Mul(self, expr: sp.Mul) -> str:
-        return str(super()._print_Mul(expr)).replace("*", "·")
-
     def _power(self, base: str, exponent: Basic) -> str:
-        return base + self.upper(self._print(exponent), exponent.is_Atom)
+        # vᵏ⁺¹ is plain enough, but a raised product or fraction is not.
+        parts = (term.as_coeff_Mul() for term in sp.Add.make_args(exponent))
+        simple = all(number.is_Integer and rest.is_Atom for number, rest in parts)
+        text = self._print(exponent)
+        simple = simple and not (exponent.is_Add and text[0] == "-")
+        if simple and _moved(text.replace("·", ""), RAISED):
+            text = text.replace("·", "")
+        return base + self.upper(text, simple)
 
     def _print_Pow(self, expr: sp.Pow, rational: bool = False) -> str:
         if expr.exp is S.Half:
@@ -153,7 +182,8 @@ class UnicodePrinter(StrPrinter):
 
     def _print_Derivative(self, expr: sp.Derivative) -> str:
         operators = "".join(f"∂/∂{self._print(variable)} " for variable in expr.variables)
-        return f"{operators}({self._print(expr.expr)})"
+        subject = self._print(expr.expr)
+        return operators + (subject if isinstance(expr.expr, Actuarial) else f"({subject})")
 
     def _print_Subs(self, expr: sp.Subs) -> str:
         places = zip(expr.variables, expr.point, strict=True)
@@ -163,7 +193,7 @@ class UnicodePrinter(StrPrinter):
         return f"[{self._print(expr.expr)} at {at}]"
 
     def _body(self, body: Basic) -> str:
-        return f"({self._print(body)})" if body.is_Add else self._print(body)
+        return f"({self._print(body)})" if is_sum(body) else self._print(body)
 
     def _print_Product(self, expr: sp.Product) -> str:
         return self._print_Sum(expr, "Π")

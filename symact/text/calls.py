@@ -17,7 +17,7 @@ from symact.laws.law import Law
 from symact.laws.table import LifeTable
 from symact.symbols import builders
 from symact.symbols.statuses import Life
-from symact.symbols.variables import STANDARD, decimal, named
+from symact.symbols.variables import STANDARD, named
 from symact.text import maths
 
 _GRAMMAR = r"""
@@ -162,7 +162,7 @@ class _Reader:
             return getattr(self, f"_{kind}")(*children, depth + 1)
         if kind == "signed":
             value = maths.number(self.read(children[1], depth + 1))
-            return -value if children[0] == "-" else value
+            return maths.negated(value) if children[0] == "-" else value
         if kind in ("tuple", "both", "either"):
             parts = [self.read(child, depth + 1) for child in children]
             return (
@@ -182,23 +182,22 @@ class _Reader:
                 if isinstance(part, Life) and sign == "+"
             ]
             terms = [
-                maths.number(part) * (-1 if sign == "-" else 1)
+                maths.negated(maths.number(part)) if sign == "-" else maths.number(part)
                 for part, sign in zip(parts, ["+", *signs], strict=True)
                 if not (people and part is people[0])
             ]
-            total = maths.checked(sp.Add(*terms))
+            total = maths.added(terms)
             return people[0].aged(total) if people else total
         factors = [maths.number(part) for part in parts]
         if getattr(children[0], "data", "") == "signed" and children[0].children[0] == "-":
             # -(a + b)*c keeps its brackets, as SymPy prints them.
             signs, factors = ["*", *signs], [S.NegativeOne, -factors[0], *factors[1:]]
-        pairs = zip(["*", *signs], factors, strict=True)
-        return maths.product([factor if sign == "*" else 1 / factor for sign, factor in pairs])
+        return maths.product(factors, [n for n, sign in enumerate(signs, 1) if sign == "/"])
 
     def _token(self, token: Any) -> Any:
         text = str(token)
         if token.type == "NUMBER":
-            return decimal(text.replace("_", ""))
+            return maths.numeral(text.replace("_", ""))
         if token.type == "STRING":
             # SymPy would execute a string, so one may stand only where `_arguments` takes it.
             raise ParseError(

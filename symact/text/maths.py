@@ -1,6 +1,6 @@
 """Building plain mathematics from text, refusing what would take too long to compute."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from math import log10
 from typing import Any
 
@@ -11,7 +11,8 @@ from symact import limits
 from symact.algebra.binders import sympy_total
 from symact.algebra.canonical import safe_power
 from symact.errors import NotationError
-from symact.symbols.variables import RATE_NAMES, RATES, named
+from symact.symbols.order import Typed, remember
+from symact.symbols.variables import RATE_NAMES, RATES, decimal, named
 
 RELATIONS = {"=": sp.Eq, "==": sp.Eq, "!=": sp.Ne, "<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge}
 _LARGEST_FACTORIAL = 1000
@@ -38,10 +39,27 @@ def checked(expr: Expr) -> Expr:
     return expr
 
 
-def product(factors: list[Expr]) -> Expr:
+def added(terms: list[Expr]) -> Expr:
+    return remember(checked(sp.Add(*terms)), Typed(terms=tuple(terms)))
+
+
+def product(factors: list[Expr], divisors: Collection[int] = ()) -> Expr:
+    """`divisors` are the positions of the factors that divide."""
+    typed = tuple((factor, n in divisors) for n, factor in enumerate(factors))
+    factors = [1 / factor if divides else factor for factor, divides in typed]
     size = sum(_digits(checked(factor).as_coeff_Mul(rational=True)[0]) for factor in factors)
     limits.require_at_most(size, 2 * limits.POWER_DIGITS, "the digits of a product")
-    return checked(sp.Mul(*factors))
+    return remember(checked(sp.Mul(*factors)), Typed(factors=typed))
+
+
+def negated(expr: Expr) -> Expr:
+    return remember(-expr, Typed(factors=((S.NegativeOne, False), (expr, False))))
+
+
+def numeral(text: str) -> Expr:
+    exact = decimal(text)
+    plain = not exact.is_Integer and text.replace(".", "").isdigit()
+    return remember(exact, Typed(numeral=text)) if plain else exact
 
 
 def _largest(exponent: Expr) -> Any:

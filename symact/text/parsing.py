@@ -12,6 +12,7 @@ from sympy import Basic, Symbol
 from symact import limits
 from symact.budget import metered, within
 from symact.errors import LimitError, ParseError, SymactError
+from symact.symbols.order import TypedOrder, recording
 from symact.text.calls import BadSyntax, read_calls
 from symact.text.plain import has_loose_prescripts, with_calls, with_scripts
 from symact.text.tex.context import Context, Fork
@@ -35,6 +36,7 @@ class Reading(NamedTuple):
     expr: Basic
     choices: tuple[str, ...] = ()
     """What was decided where the notation is ambiguous."""
+    order: TypedOrder | None = None
 
 
 def guarded(text: str, read: Callable[[], Result]) -> Result:
@@ -126,7 +128,8 @@ def _read_either(text: str, scope: dict[str, Any]) -> Reading:
 
 @lru_cache(maxsize=1024)
 def _reading(text: str, unusual: frozenset[str]) -> Reading:
-    return guarded(text, lambda: _read(text, unusual))
+    with recording() as order:
+        return guarded(text, lambda: _read(text, unusual))._replace(order=order)
 
 
 def reading(text: str, unusual: frozenset[str] = frozenset()) -> Reading:

@@ -14,17 +14,23 @@ from symact.definition.benefits import complete_from_continuous, is_level
 from symact.definition.interest import discount, force_of_interest
 from symact.definition.meaning import unfolded
 from symact.definition.probabilities import split_limit
-from symact.display import lines
+from symact.display.page import (
+    Block,
+    Headline,
+    Prose,
+    step_fields,
+    working,
+)
+from symact.display.results import Displayed
 from symact.errors import NotationError, UnsupportedError
 from symact.kernel.identities import identity
 from symact.problem.posing import pose
 from symact.symbols import builders as b
 from symact.symbols import quantities
 from symact.symbols.base import ABSENT, PAYMENT_TIME, Label, outermost
-from symact.symbols.latex import latex
+from symact.symbols.conditions import Roughly
 from symact.symbols.statuses import Life, joint_members, later
 from symact.symbols.steps import Note, Step, equation
-from symact.symbols.unicode import unicode
 from symact.symbols.variables import RATES, d, delta, effective_rate, i, v
 from symact.text.arguments import as_expression, in_standard_letters
 
@@ -32,7 +38,7 @@ _LOOK_AHEAD = 4
 
 
 @dataclass(frozen=True, repr=False)
-class Approximation(lines.Displayed):
+class Approximation(Displayed):
     """`expr` is about `result`. `error` is the leading term of `expr - result`, not a bound."""
 
     expr: Expr
@@ -40,25 +46,16 @@ class Approximation(lines.Displayed):
     error: Expr
     steps: tuple[Step, ...]
 
-    def __str__(self) -> str:
-        text = [f"{unicode(self.expr)} ≈ {unicode(self.result)}"]
-        text += lines.text_block([(f"  {unicode(step.shown)}", step.reason) for step in self.steps])
-        return "\n".join([*text, f"leading error: {unicode(self.error)}"])
-
-    def latex(self, style: str = "portable") -> str:
-        """An `aligned` block, for use inside display mathematics."""
-        rows = [rf"& \boxed{{{latex(self.expr, style)} \approx {latex(self.result, style)}}}"]
-        rows += lines.statement_rows(self.steps, style)
-        return lines.aligned(
-            [*rows, f"& {lines.sentence(Note('leading error: {}', self.error), style)}"]
-        )
+    def _blocks(self) -> list[Block]:
+        head = Headline(Roughly(self.expr, self.result))
+        return [head, *working(self.steps), Prose(Note("leading error: {}", self.error))]
 
     def as_dict(self) -> dict[str, Any]:
         return {
             "expr": str(self.expr),
             "result": str(self.result),
             "error": str(self.error),
-            "steps": [lines.step_fields(step) for step in self.steps],
+            "steps": [step_fields(step) for step in self.steps],
         }
 
 

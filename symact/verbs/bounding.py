@@ -12,7 +12,15 @@ from sympy import Basic, Expr, S
 from symact import limits
 from symact.algebra.signs import Sign
 from symact.definition.meaning import unfolded
-from symact.display import lines
+from symact.display.page import (
+    Block,
+    Headline,
+    Prose,
+    small_print,
+    step_fields,
+    working,
+)
+from symact.display.results import Displayed
 from symact.errors import NotationError, UnsupportedError
 from symact.inequalities.jensen import Lemma, jensen_lemmas
 from symact.inequalities.random_times import FromLifetime, RandomTime
@@ -21,16 +29,14 @@ from symact.inequalities.taylor import FINITE_MOMENTS, Expansion, expand, relati
 from symact.problem.posing import Problem, pose
 from symact.symbols import quantities
 from symact.symbols.base import outermost
-from symact.symbols.latex import latex
 from symact.symbols.statuses import Life
 from symact.symbols.steps import Note, Step
-from symact.symbols.unicode import unicode
 from symact.text.arguments import as_basic, as_condition, as_expression, in_standard_letters
 from symact.verbs.checking import check
 
 
 @dataclass(frozen=True, repr=False)
-class Bound(lines.Displayed):
+class Bound(Displayed):
     """expr = approximation + remainder, exactly. It is true only if the remainder's sign is proved.
 
     Otherwise `inequality` is None, and `obstacle` says why.
@@ -62,20 +68,14 @@ class Bound(lines.Displayed):
             notes.append(Note("nothing is claimed: {}", self.obstacle))
         return notes
 
-    def __str__(self) -> str:
-        head = self.inequality if self else Note("{} is about {}", self.expr, self.approximation)
-        text = [lines.in_words(head)]
-        text += lines.text_block([(f"  {unicode(step.shown)}", step.reason) for step in self.steps])
-        text += self._closing()
-        text += lines.small_print(self.conditions, self.assumptions)
-        return "\n".join(text)
-
-    def latex(self, style: str = "portable") -> str:
-        """An `aligned` block, for use inside display mathematics."""
-        rows = [rf"& \boxed{{{latex(self.inequality, style)}}}"] if self else []
-        rows += lines.statement_rows(self.steps, style)
-        rows += [f"& {lines.sentence(note, style)}" for note in self._closing()]
-        return lines.aligned(rows + lines.condition_rows(self.conditions, self.assumptions, style))
+    def _blocks(self) -> list[Block]:
+        about = Prose(Note("{} is about {}", self.expr, self.approximation))
+        return [
+            Headline(self.inequality) if self else about,
+            *working(self.steps),
+            *map(Prose, self._closing()),
+            *small_print(self.conditions, self.assumptions),
+        ]
 
     def as_dict(self) -> dict[str, Any]:
         return {
@@ -84,7 +84,7 @@ class Bound(lines.Displayed):
             "approximation": str(self.approximation),
             "remainder": str(self.remainder),
             "remainder_bounds": self.remainder_bounds and [*map(str, self.remainder_bounds)],
-            "steps": [lines.step_fields(step) for step in self.steps],
+            "steps": [step_fields(step) for step in self.steps],
             "conditions": [str(condition) for condition in self.conditions],
             "assumptions": [str(assumption) for assumption in self.assumptions],
             "obstacle": self.obstacle,

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import textwrap
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -15,7 +14,15 @@ from sympy.core.relational import Relational
 from symact.budget import within
 from symact.deciding.decision import Decision, Outcome
 from symact.deciding.screening import holds_roughly, seems_to_hold
-from symact.display import lines
+from symact.display.page import (
+    Block,
+    Headline,
+    Prose,
+    small_print,
+    step_fields,
+    working,
+)
+from symact.display.results import Displayed
 from symact.errors import NotationError, SymactError
 from symact.laws.law import Law
 from symact.laws.yearly import ASSUMPTIONS, YearlyLaw
@@ -25,24 +32,22 @@ from symact.problem.posing import pose
 from symact.search.repairs import Repair, nearby
 from symact.search.samples import Counterexample
 from symact.symbols.conditions import Ageing
-from symact.symbols.latex import latex
 from symact.symbols.opaque import Opaque
+from symact.symbols.order import TypedOrder
 from symact.symbols.statuses import Life
 from symact.symbols.steps import Note, Step, listed
-from symact.symbols.unicode import unicode
 from symact.symbols.variables import RATE_NAMES
 from symact.text.arguments import as_assumption, as_basic, as_condition, as_law
 from symact.text.calls import names_ageing
-from symact.text.parsing import reading
+from symact.text.parsing import Reading, reading
 
 DEFAULT_SECONDS = 8.0
 _OUT_OF_TIME = "the time ran out"
 _MOST_REPAIRS = 3
-_REMARK_WIDTH = 80
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Verdict(lines.Displayed):
+class Verdict(Displayed):
     """The answer to a claim. It is true only when `status` is "proved".
 
     `steps`, `repairs` and `holds_under` are worked out when first asked for.
@@ -62,6 +67,7 @@ class Verdict(lines.Displayed):
     _seconds: float = DEFAULT_SECONDS
     assumptions: tuple[str, ...] = ()
     """What is taken for granted, such as that n is whole and interest is positive."""
+    _order: TypedOrder | None = None
 
     def __getstate__(self) -> dict[str, Any]:
         """The steps are stored, and the working behind them is not."""
@@ -153,32 +159,20 @@ class Verdict(lines.Displayed):
             remarks.append(f"counterexample: {self.counterexample}")
         return [*remarks, *filter(None, [self.evidence]), *self.hints]
 
-    def __str__(self) -> str:
-        text = [f"{self._scope}: {unicode(self.claim)}"]
-        text += lines.text_block([(f"  {unicode(step.shown)}", step.reason) for step in self.steps])
-        text += lines.small_print(self.conditions, self.assumptions)
-        return "\n".join(text + [f"  {remark}" for remark in self._remarks()])
-
-    def latex(self, style: str = "portable") -> str:
-        """An `aligned` block, for use inside display mathematics."""
-        rows = [
-            rf"& {lines.sentence(self._scope, style)}\text{{:}}",
-            rf"& \boxed{{{latex(self.claim, style)}}}",
+    def _blocks(self) -> list[Block]:
+        return [
+            Headline(self.claim, self._scope),
+            *working(self.steps),
+            *small_print(self.conditions, self.assumptions),
+            *(Prose(remark, indented=True) for remark in self._remarks()),
         ]
-        rows += lines.statement_rows(self.steps, style) + lines.condition_rows(
-            self.conditions, self.assumptions, style
-        )
-        for remark in self._remarks():
-            wrapped = [remark] if isinstance(remark, Note) else textwrap.wrap(remark, _REMARK_WIDTH)
-            rows += [f"& {lines.sentence(part, style)}" for part in wrapped]
-        return lines.aligned(rows)
 
     def as_dict(self) -> dict[str, Any]:
         point = self.counterexample
         return {
             "claim": str(self.claim),
             "status": self.status,
-            "steps": [lines.step_fields(step) for step in self.steps],
+            "steps": [step_fields(step) for step in self.steps],
             "conditions": [str(condition) for condition in self.conditions],
             "assumptions": [str(assumption) for assumption in self.assumptions],
             "counterexample": point and point.as_dict(),
@@ -239,7 +233,7 @@ def _all_steps(
     masks: Masks, outcomes: tuple[Callable[[], tuple[Step, ...]], ...]
 ) -> tuple[Step, ...]:
     steps = (step for explain in outcomes for step in explain())
-    return tuple(Step(masks.off(s.expr), s.reason, masks.off(s.shown)) for s in steps)
+    return tuple(replace(s, expr=masks.off(s.expr), shown=masks.off(s.shown)) for s in steps)
 
 
 def _steps_again(verdict: Verdict) -> tuple[Step, ...]:
@@ -281,12 +275,13 @@ def check(
     if names_ageing(law):
         law, where = None, sp.And(as_condition(where), Ageing())
     law, assume, condition = as_law(law), as_assumption(assume), as_condition(where)
-    choices = reading(claim).choices if isinstance(claim, str) else ()
-    statement = as_basic(claim)
+    typed = reading(claim) if isinstance(claim, str) else Reading(as_basic(claim))
+    statement = typed.expr
     verdict = partial(
         Verdict,
         statement,
-        readings=choices,
+        readings=typed.choices,
+        _order=typed.order,
         law=law,
         assume=assume,
         where=condition,

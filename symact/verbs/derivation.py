@@ -16,7 +16,15 @@ from symact.algebra.kinks import resolved
 from symact.algebra.signs import is_nonzero
 from symact.closed.deriving import Deriver
 from symact.closed.worksheet import Worksheet
-from symact.display import lines
+from symact.display.page import (
+    Block,
+    Prose,
+    Row,
+    Working,
+    small_print,
+    step_fields,
+)
+from symact.display.results import Displayed
 from symact.errors import DomainError
 from symact.laws.law import Law
 from symact.problem.domain import mentions_the_rate
@@ -49,7 +57,7 @@ from symact.text.arguments import (
 
 
 @dataclass(frozen=True, repr=False)
-class Derivation(lines.Displayed):
+class Derivation(Displayed):
     """A chain of equal expressions, from `expr` to `result`, valid under `conditions`."""
 
     expr: Expr
@@ -162,26 +170,13 @@ class Derivation(lines.Displayed):
             return ""
         return "No rule gives a closed form for what is left; value still evaluates it."
 
-    def __str__(self) -> str:
-        rows = [(unicode(self.expr), "")]
-        rows += [(f"  = {unicode(step.shown)}", step.reason) for step in self.steps]
-        text = lines.text_block(rows)
-        text += lines.small_print(self.conditions, self.assumptions, ", ")
-        return "\n".join(filter(None, [*text, self._remark]))
-
-    def latex(self, style: str = "portable") -> str:
-        """An `aligned` block, for use inside display mathematics."""
-        rows, start = [], latex(self.expr, style)
-        if len(start) > _LONGEST_LEFT_SIDE or not self.steps:
-            rows, start = [f"& {start}"], ""
-        for step in self.steps:
-            rows += lines.broken(f"{start} &= ", step.shown, style)
-            rows.append(lines.reason_row(step.reason, style))
-            start = ""
-        rows += lines.condition_rows(self.conditions, self.assumptions, style)
-        if self._remark:
-            rows.append(f"& {lines.sentence(self._remark, style)}")
-        return lines.aligned(rows)
+    def _blocks(self) -> list[Block]:
+        rows = [Row(step.shown, step.reason) for step in self.steps]
+        return [
+            Working(rows, self.expr, start_alone=True),
+            *small_print(self.conditions, self.assumptions, ", "),
+            *map(Prose, filter(None, [self._remark])),
+        ]
 
     def as_dict(self) -> dict[str, Any]:
         return {
@@ -189,13 +184,10 @@ class Derivation(lines.Displayed):
             "result": str(self.result),
             "latex": latex(self.result),
             "closed": self.closed,
-            "steps": [lines.step_fields(step) for step in self.steps],
+            "steps": [step_fields(step) for step in self.steps],
             "conditions": [str(condition) for condition in self.conditions],
             "assumptions": [str(assumption) for assumption in self.assumptions],
         }
-
-
-_LONGEST_LEFT_SIDE = 60
 
 
 def derive(

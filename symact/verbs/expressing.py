@@ -14,7 +14,11 @@ from symact.algebra.rational import factors
 from symact.budget import within
 from symact.closed.tidy import in_usual_rates
 from symact.definition.means import for_every_lifetime
-from symact.display import lines
+from symact.display.page import (
+    Block,
+    Prose,
+)
+from symact.display.results import Displayed
 from symact.kernel.elimination import in_terms_of as eliminated
 from symact.problem.posing import Problem, pose
 from symact.symbols.builders import d_m, i_m
@@ -31,7 +35,7 @@ from symact.verbs.checking import DEFAULT_SECONDS, Verdict, check
 
 
 @dataclass(frozen=True, repr=False)
-class Relation(lines.Displayed):
+class Relation(Displayed):
     """`expr` in terms of other symbols. It is false, with `result` None, if no relation was found."""
 
     expr: Expr
@@ -61,15 +65,8 @@ class Relation(lines.Displayed):
             listed([*self.in_terms_of]),
         )
 
-    def __str__(self) -> str:
-        return str(self._not_found if self.proof is None else self.proof)
-
-    def latex(self, style: str = "portable") -> str:
-        return (
-            lines.sentence(self._not_found, style)
-            if self.proof is None
-            else self.proof.latex(style)
-        )
+    def _blocks(self) -> list[Block]:
+        return [Prose(self._not_found)] if self.proof is None else self.proof._blocks()
 
     def as_dict(self) -> dict[str, Any]:
         return {

@@ -11,7 +11,15 @@ import sympy as sp
 from sympy import Expr
 
 from symact.budget import within
-from symact.display import lines
+from symact.display.page import (
+    Block,
+    Headline,
+    Prose,
+    small_print,
+    step_fields,
+    working,
+)
+from symact.display.results import Displayed
 from symact.errors import LimitError, NotationError, UnsupportedError
 from symact.solving.answers import answer, conditions_of, figure, rounded, steps_of
 from symact.solving.conflicts import reconciled
@@ -19,7 +27,6 @@ from symact.solving.givens import Exercise, read_givens
 from symact.solving.needs import one_more_value, unfixed
 from symact.symbols.figures import in_decimals
 from symact.symbols.steps import Note, Step, equation, listed
-from symact.symbols.unicode import unicode
 from symact.text.arguments import (
     as_assumption,
     as_condition,
@@ -35,7 +42,7 @@ _SHOWN_DIGITS = 10
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Answer(lines.Displayed):
+class Answer(Displayed):
     """What `find` found. It is false, with `result` None, unless there is exactly one answer."""
 
     expr: Expr
@@ -84,20 +91,12 @@ class Answer(lines.Displayed):
             else values
         )
 
-    def __str__(self) -> str:
-        text = lines.text_block([(f"  {unicode(step.shown)}", step.reason) for step in self.steps])
-        return "\n".join(
-            [self._summary, *text, *lines.small_print(self.conditions, self.assumptions)]
-        )
-
-    def latex(self, style: str = "portable") -> str:
-        """An `aligned` block, for use inside display mathematics."""
-        summary = lines.sentence(self._summary, style)
-        rows = [
-            rf"& \boxed{{{summary}}}" if self else f"& {summary}",
-            *lines.statement_rows(self.steps, style),
+    def _blocks(self) -> list[Block]:
+        return [
+            Headline(self._summary) if self else Prose(self._summary),
+            *working(self.steps),
+            *small_print(self.conditions, self.assumptions),
         ]
-        return lines.aligned(rows + lines.condition_rows(self.conditions, self.assumptions, style))
 
     def as_dict(self) -> dict[str, Any]:
         result = self.result
@@ -107,7 +106,7 @@ class Answer(lines.Displayed):
             "value": str(rounded(result, 15)) if result is not None and result.is_number else None,
             "solutions": [str(each) for each in self.solutions],
             "needs": [str(each) for each in self.needs],
-            "steps": [lines.step_fields(step) for step in self.steps],
+            "steps": [step_fields(step) for step in self.steps],
             "conditions": [str(condition) for condition in self.conditions],
             "assumptions": [str(assumption) for assumption in self.assumptions],
         }

@@ -21,7 +21,14 @@ from symact.closed.lifetimes import solved_for
 from symact.closed.worksheet import Worksheet
 from symact.definition.interest import discount
 from symact.definition.lenz import law_of_payment, require_lenz_form
-from symact.display import lines
+from symact.display.page import (
+    Block,
+    Headline,
+    Prose,
+    step_fields,
+    working,
+)
+from symact.display.results import Displayed
 from symact.errors import DomainError, LawError, PrecisionError, UnsupportedError
 from symact.laws.law import Law
 from symact.laws.yearly import YearlyLaw
@@ -31,10 +38,8 @@ from symact.problem.lives import laws_in, with_laws
 from symact.problem.posing import pose
 from symact.symbols import builders as b
 from symact.symbols import quantities
-from symact.symbols.latex import latex
 from symact.symbols.statuses import Joint, Life, joint_members
 from symact.symbols.steps import Note, Step, equation
-from symact.symbols.unicode import unicode
 from symact.symbols.variables import exact
 from symact.text.arguments import as_expression, as_law, in_standard_letters
 from symact.verbs.checking import Verdict, check
@@ -69,7 +74,7 @@ class Estimate:
 
 
 @dataclass(frozen=True, repr=False)
-class MeanValue(lines.Displayed):
+class MeanValue(Displayed):
     """Lenz's form of an annuity: `payment` is φ(t), and `formula` is the equation with φ(n)."""
 
     expr: Expr
@@ -181,21 +186,15 @@ class MeanValue(lines.Displayed):
         parts = (estimate, self.expr, estimate - self.expr)
         return Estimate(*(value(part, law, digits=digits, **symbols) for part in parts))
 
-    def __str__(self) -> str:
-        rows = [(f"  {unicode(step.shown)}", step.reason) for step in self.steps]
-        return "\n".join([unicode(self.formula), *lines.text_block(rows)])
-
-    def latex(self, style: str = "portable") -> str:
-        """An `aligned` block, for use inside display mathematics."""
-        head = rf"& \boxed{{{latex(self.formula, style)}}}"
-        return lines.aligned([head, *lines.statement_rows(self.steps, style)])
+    def _blocks(self) -> list[Block]:
+        return [Headline(self.formula), *working(self.steps)]
 
     def as_dict(self) -> dict[str, Any]:
         return {
             "expr": str(self.expr),
             "payment": str(self.payment),
             "formula": str(self.formula),
-            "steps": [lines.step_fields(step) for step in self.steps],
+            "steps": [step_fields(step) for step in self.steps],
         }
 
 
@@ -288,18 +287,16 @@ def mean_value(expr: Any) -> MeanValue:
 
 
 @dataclass(frozen=True, repr=False)
-class EquivalentAge(lines.Displayed):
+class EquivalentAge(Displayed):
     """`lives` lives, each of age `age`, survive just as the given joint status does."""
 
     age: Expr
     lives: int
     proof: Verdict
 
-    def __str__(self) -> str:
-        return f"{self.lives} {'life' if self.lives == 1 else 'lives'} of age {unicode(self.age)}\n{self.proof}"
-
-    def latex(self, style: str = "portable") -> str:
-        return self.proof.latex(style)
+    def _blocks(self) -> list[Block]:
+        people = "life" if self.lives == 1 else "lives"
+        return [Prose(Note("{} {} of age {}", self.lives, people, self.age)), *self.proof._blocks()]
 
 
 def equivalent_age(status: Any, law: Any, *, lives: int | None = None) -> EquivalentAge:

@@ -2,19 +2,25 @@
 
 from typing import Any
 
+from symact.display.results import Displayed
 from symact.symbols import latex as printing
 from symact.text.arguments import as_basic
 
 
-def latex(expr: Any, style: str = "portable") -> str:
+def latex(expr: Any, style: str = "portable", *, prose: bool = False) -> str:
     r"""LaTeX for an expression, a claim or a result.
 
     "portable" works in MathJax, KaTeX and amsmath. "actuarialsymbol" needs that package.
+    A result is one formula, or with `prose` sentences and displayed formulas for a paper.
 
     >>> print(latex(adue(x, n=n)))
     \ddot{a}_{x:\overline{n}|}
     >>> print(latex(adue(x, n=n), style="actuarialsymbol"))
     \ax**{x{:}\angl{n}}
     """
-    own = getattr(expr, "latex", None)
-    return str(own(style)) if callable(own) else printing.latex(as_basic(expr), style)
+    if isinstance(expr, Displayed):
+        return expr.latex(style, prose=prose)
+    if callable(own := getattr(expr, "latex", None)):
+        return str(own(style))
+    text = printing.latex(as_basic(expr), style)
+    return f"\\[\n{text}\n\\]" if prose else text

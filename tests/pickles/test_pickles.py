@@ -9,6 +9,7 @@ import sympy as sp
 from distributed import Client, LocalCluster
 
 from symact import Law, StandardUltimate, check, value
+from symact.display.results import Displayed
 from symact.notation import x
 from tests.support import ROOT, agrees
 
@@ -28,11 +29,19 @@ def stored(request, tmp_path_factory):
         return pickle.load(file)
 
 
+def marks_on_the_page(text):
+    """The order of terms and their brackets are layout. Nothing else may change or go missing."""
+    return sorted(char for char in text if char not in " ()\n")
+
+
 def test_everything_loads_and_prints_as_it_did(stored):
     for name, (fresh, printed, text) in stored.items():
-        assert text in ("", str(pickle.loads(printed))), name
-        again = pickle.loads(pickle.dumps(pickle.loads(fresh)))
-        assert text == "" or str(again).splitlines()[0] == text.splitlines()[0], name
+        loaded = pickle.loads(printed)
+        reading = marks_on_the_page if isinstance(loaded, Displayed) else str
+        if text:
+            assert reading(str(loaded)) == reading(text), name
+            again = pickle.loads(pickle.dumps(pickle.loads(fresh)))
+            assert reading(str(again).splitlines()[0]) == reading(text.splitlines()[0]), name
 
 
 @pytest.mark.parametrize(

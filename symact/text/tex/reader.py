@@ -66,7 +66,7 @@ class Reader:
             else:
                 terms.append(self.term(pending))
         if None not in terms:
-            return maths.checked(sp.Add(*terms))
+            return maths.added(terms)
         if terms[-1] is None:
             self.context.doubts.append("the dots are read as going on for ever")
         return filled_in(sp.Sum, terms)
@@ -87,6 +87,7 @@ class Reader:
         if (evaluated := calculus.read_evaluation_bar(self, pending)) is not None:
             return side * evaluated
         factors: list[Any] = []
+        divisors: list[int] = []
         after_a_number = False
         while pending and not (factors and pending[-1].text in ("+", "-")):
             operator = pending.pop() if factors and pending[-1].text in (*_TIMES, "/") else None
@@ -96,7 +97,8 @@ class Reader:
                 factors += [None] * (not after_a_number or bool(operator) or len(pending) > 1)
                 pending.pop()
             elif operator and operator.text == "/":
-                factors.append(1 / self._denominator(pending))
+                factors.append(self._denominator(pending))
+                divisors.append(len(factors))
             elif operator and pending[-1].text in ("+", "-"):
                 factors.append(self.term(pending))
             elif not operator and after_a_number and is_number(pending[-1]):
@@ -112,8 +114,9 @@ class Reader:
                 continue
             after_a_number = False
         if None in factors:
+            factors = [1 / part if n in divisors else part for n, part in enumerate(factors, 1)]
             return side * filled_in(sp.Product, factors)
-        return maths.product([S(side), *factors])
+        return maths.product([S(side), *factors], divisors)
 
     def _denominator(self, pending: list[Node]) -> Expr:
         def goes_on() -> bool:
@@ -190,7 +193,7 @@ class Reader:
             if slope is not None:
                 return slope
             above, below = map(self.expression, node.parts)
-            return self.raised(maths.checked(above / below), node)
+            return self.raised(maths.product([above, below], [1]), node)
         if text == r"\binom":
             return self.raised(maths.FUNCTIONS["binomial"](*map(self.expression, node.parts)), node)
         if text in (r"\sum", r"\prod"):
@@ -226,7 +229,7 @@ class Reader:
         doubtful = numerals.is_ambiguous(text) and ("," in text or context.decimal_commas)
         if doubtful and context.takes(Fork.SEPARATOR):
             written = written.replace(".", "") if "." in written else text.replace(",", ".")
-        number = variables.decimal(written)
+        number = maths.numeral(written)
         if "." in written and not (self.exact or node.scripts):
             context.figures.add(node.column)
             if context.nudged == node.column:
