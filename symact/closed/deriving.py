@@ -58,6 +58,12 @@ _PROBABILITIES = (
     quantities.Force,
     quantities.Survivors,
 )
+_COMPOSITE = (
+    quantities.Contract,
+    quantities.Accumulation,
+    quantities.CompleteAnnuity,
+    quantities.Variance,
+)
 _MOST_ROUNDS = 6
 
 
@@ -96,9 +102,14 @@ class Deriver:
         self._insert_law()
         self._products(is_positive)
         if close:
-            self._close()
+            self.close()
             self._finish()
         return self.expr
+
+    def open_to_benefits(self) -> None:
+        """Premiums, policy values, means and variances as annuities and insurances."""
+        self._statistics()
+        self._define(lambda node: isinstance(node, _COMPOSITE))
 
     def _quantiles(self) -> None:
         self.note(
@@ -163,13 +174,7 @@ class Deriver:
         """One line for each round of definitions. Contracts and statistics go before benefits."""
         while True:
             due = [n for n in _definable(self.expr) if wanted(n)]
-            composite = (
-                quantities.Contract,
-                quantities.Accumulation,
-                quantities.CompleteAnnuity,
-                quantities.Variance,
-            )
-            due = [node for node in due if isinstance(node, composite)] or due
+            due = [node for node in due if isinstance(node, _COMPOSITE)] or due
             if not due:
                 return
             changes, reasons = {}, []
@@ -241,7 +246,7 @@ class Deriver:
             "insert the law {}", sp.Eq(quantities.Force(Life(x)), to_sympy(force), evaluate=False)
         )
 
-    def _close(self) -> None:
+    def close(self) -> None:
         hopeless: set[Total] = set()
         for _ in range(_MOST_ROUNDS):
             done = close_innermost(self.expr, self.sheet, hopeless)

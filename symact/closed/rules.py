@@ -40,10 +40,6 @@ class Piece(NamedTuple):
         return sp.Mul(*(f for f in factors if not isinstance(f, exp)), exp(sp.expand_mul(exponent)))
 
 
-def _new_variable(letter: str = "w") -> Expr:
-    return sp.Dummy(letter, positive=True)
-
-
 def _substitute(new: Expr, meaning: Expr) -> Note:
     return Note("substitute {}", sp.Eq(new, meaning, evaluate=False))
 
@@ -114,7 +110,7 @@ def exponential_of_exponential(piece: Piece, sheet: Worksheet) -> Applied | None
     holds_z = sp.count_ops(ratio) < sp.count_ops(scale)
     front, w = (
         exp(z) * (ratio * z ** (s + 1) if holds_z else scale / growth * z**s),
-        _new_variable(),
+        sheet.variable(positive=True),
     )
 
     def at(end: Expr) -> Expr:
@@ -147,7 +143,7 @@ def exponential_of_quadratic(piece: Piece, sheet: Worksheet) -> Applied | None:
         return None
     root = sp.sqrt(b)
     z = sheet.name("z", sp.factor_terms(-shape.rate) / (2 * root))
-    w = sp.Dummy("w", real=True)
+    w = sheet.variable(real=True)
     polynomial = sp.Poly(((w - z) / root) ** shape.degree, w)
 
     def at(end: Expr) -> Expr:
@@ -175,7 +171,7 @@ def exponential_of_quadratic(piece: Piece, sheet: Worksheet) -> Applied | None:
 
 def power_of_a_line(piece: Piece, sheet: Worksheet) -> Applied | None:
     """t**n (a + b t)**p times exp(rate t), or times exp(-c (a + b t)**g)."""
-    shape, t, w = piece.shape, piece.shape.variable, _new_variable()
+    shape, t, w = piece.shape, piece.shape.variable, sheet.variable(positive=True)
     bases = {base for base, _ in shape.powers}
     bases |= {p.base for p in shape.bend.atoms(sp.Pow) if p.base.has(t)}
     line = slope_and_offset(base := next(iter(bases)), t) if len(bases) == 1 else None
@@ -261,7 +257,7 @@ def power_of_a_logistic(piece: Piece, sheet: Worksheet) -> Applied | None:
     if not sheet.require(order > 0):
         return None
     z, s = sheet.name("z", constant / size, positive=True), sheet.name("s", sp.factor_terms(order))
-    front, w = piece.scale * size**power / growth, _new_variable()
+    front, w = piece.scale * size**power / growth, sheet.variable(positive=True)
 
     def at(end: Expr) -> Expr:
         return S.Zero if end is S.Infinity else _grown(growth, -end)

@@ -1,14 +1,18 @@
 """Writing a result the way a textbook would."""
 
+from collections.abc import Sequence
+
 import sympy as sp
 from sympy import Basic, Expr
 
 from symact.algebra.binders import Binder, rebuilt
 from symact.algebra.facts import Facts
+from symact.algebra.rational import factors
 from symact.budget import metered, spend
 from symact.symbols.base import Actuarial, outermost
+from symact.symbols.quantities import Benefit, Contract, Nominal, NominalDiscount, NominalInterest
 from symact.symbols.steps import Named
-from symact.symbols.variables import d, delta, i, v
+from symact.symbols.variables import d, delta, i, rates_at, v
 
 _MOST_OPERATIONS = 160
 _MOST_TO_RESPELL = 45
@@ -63,37 +67,54 @@ def _upright(expr: Expr, facts: Facts, absorb: bool = True) -> Expr:
     if not (expr.is_Mul or expr.is_Pow):
         return expr
     number, rest = expr.as_coeff_Mul()
-    factors, unknown = list[tuple[Expr, Expr]](), []
+    parts, unknown = list[tuple[Expr, Expr]](), []
     for factor in sp.Mul.make_args(rest):
         base, power = factor.as_base_exp()
         if base.is_Add and power.is_Integer:
             if facts.nonnegative(-base):
                 base, number = -base, number * (-1) ** power
             elif power.is_odd and not facts.nonnegative(base):
-                unknown.append(len(factors))
+                unknown.append(len(parts))
             base = _upright(base, facts)
-        factors.append((base, power))
-    mixed = [n for n in unknown if any(t.could_extract_minus_sign() for t in factors[n][0].args)]
-    flips = [n for n in mixed if factors[n][0].as_coeff_Add()[0] < 0]
+        parts.append((base, power))
+    mixed = [n for n in unknown if any(t.could_extract_minus_sign() for t in parts[n][0].args)]
+    flips = [n for n in mixed if parts[n][0].as_coeff_Add()[0] < 0]
     if (number * (-1) ** len(flips) < 0) and absorb and mixed:
         spare = next((n for n in mixed if n not in flips), None)
         flips = [*flips, spare] if spare is not None else flips[1:]
     for n in flips:
-        factors[n], number = (-factors[n][0], factors[n][1]), -number
-    return sp.Mul(*(base**power for base, power in factors), number)
+        parts[n], number = (-parts[n][0], parts[n][1]), -number
+    return sp.Mul(*(base**power for base, power in parts), number)
+
+
+def in_discounts(expr: Basic) -> Basic:
+    """exp(−δt) as vᵗ."""
+    if isinstance(expr, (Actuarial, Named)) or expr.is_Atom:
+        return expr
+    if isinstance(expr, sp.exp):
+        time = sp.expand_mul(expr.args[0]).coeff(delta)
+        if time == 0:
+            return expr
+        rest = sp.expand_mul(expr.args[0] - time * delta)
+        time, rest = (min(sp.factor_terms(e), e, key=sp.count_ops) for e in (-time, rest))
+        return v ** in_discounts(time) * sp.exp(in_discounts(rest))
+    return rebuilt(expr, in_discounts)
+
+
+def in_yearly_rates(expr: Basic) -> Basic:
+    """In v, and in d where 1 − v stands alone."""
+    return in_discounts(expr).xreplace({1 - v: d, v - 1: -d})
+
+
+def upright(expr: Expr, facts: Facts) -> Expr:
+    """The same terms and factors, with the signs and the exponents as people write them."""
+    forms = ((e, _tidy_exponents(e, facts)) for e in expr.atoms(sp.exp) if e.args[0].is_Add)
+    factored = {old: new for old, new in forms if new.args and new.args[0].is_Mul}
+    return sp.Add(*(_upright(term, facts) for term in sp.Add.make_args(expr.xreplace(factored))))
 
 
 def in_usual_rates(expr: Expr, facts: Facts) -> Expr:
     """exp(δ) through v, i or d, whichever is shortest in each factor."""
-
-    def by_discount(node: Basic) -> Basic:
-        if isinstance(node, (Actuarial, Named)) or node.is_Atom:
-            return node
-        if isinstance(node, sp.exp):
-            time = sp.expand_mul(node.args[0]).coeff(delta)
-            rest = sp.expand_mul(node.args[0] - time * delta)
-            return v ** by_discount(-time) * sp.exp(by_discount(rest))
-        return rebuilt(node, by_discount)
 
     def shortest(factor: Expr) -> Expr:
         powers = {p: sp.Dummy() for p in factor.atoms(sp.Pow) if not p.exp.is_Integer}
@@ -105,10 +126,76 @@ def in_usual_rates(expr: Expr, facts: Facts) -> Expr:
         ] or [masked]
         return min(forms, key=sp.count_ops).xreplace(back)
 
-    whole = by_discount(expr)
+    whole = in_discounts(expr)
     by_factor = sp.Mul(*map(shortest, sp.Mul.make_args(whole)))
     forms = [sp.powsimp(by_factor, combine="exp"), shortest(whole)]
     if sp.count_ops(whole) < _MOST_TO_RESPELL:
         spread = sp.Add.make_args(sp.expand_mul(whole, deep=False))
         forms.append(shortest(sp.Add(*(sp.powsimp(term, combine="exp") for term in spread))))
+    return min(forms, key=sp.count_ops)
+
+
+def frequency_in(expr: Basic) -> Expr | None:
+    """The number of payments a year, if `expr` has just one such number apart from 1."""
+    found = {symbol.m for symbol in expr.atoms(Benefit, Nominal, Contract)} - {1}
+    return found.pop() if len(found) == 1 else None
+
+
+def in_book_rates(
+    expr: Expr, facts: Facts, marks: Sequence[Expr] = (), m: Expr | None = None
+) -> Expr:
+    """Like `in_usual_rates`, with nominal rates for exp(δ/m), and term by term in the `marks`."""
+    forms, marks = [_in_nominal_rates(expr, facts, m)], [mark for mark in marks if expr.has(mark)]
+    if marks and expr.is_polynomial(*marks):
+        terms = (
+            _in_nominal_rates(scale, facts, m)
+            * sp.Mul(*(mark**n for mark, n in zip(marks, powers, strict=True)))
+            for powers, scale in sp.Poly(expr, *marks).as_dict().items()
+        )
+        forms.insert(0, sp.Add(*terms))
+    return min(forms, key=sp.count_ops)
+
+
+def _in_nominal_rates(expr: Expr, facts: Facts, m: Expr | None) -> Expr:
+    """exp(δ/m) is 1 + i⁽ᵐ⁾/m, and also i⁽ᵐ⁾/d⁽ᵐ⁾."""
+    if m is None:
+        return in_usual_rates(expr, facts)
+    expr, period = expr.xreplace({e: sp.expand(e) for e in expr.atoms(sp.exp)}), sp.Dummy()
+    counts = {e: e.args[0] * m / delta for e in expr.atoms(sp.exp)}
+    powers = {e: period**n for e, n in counts.items() if n.is_Integer and not (n / m).is_integer}
+    constant, found = factors(expr.xreplace(powers))
+    interest = NominalInterest(m, i)
+    nominal = (
+        (
+            interest / NominalDiscount(m, i)
+            if factor == period
+            else sp.factor(factor.xreplace({period: 1 + interest / m}))
+        )
+        ** power
+        for factor, power in found
+    )
+    return in_usual_rates(constant * sp.Mul(*nominal), facts)
+
+
+def as_one_fraction(expr: Expr, facts: Facts, sizes: dict[Expr, float]) -> Expr:
+    """With no fraction inside it, and a denominator that is positive at the usual `sizes`."""
+    marks = {power: sp.Dummy() for power in expr.atoms(sp.Pow) if not power.exp.is_Integer}
+    marks |= {part: sp.Dummy() for part in outermost(expr, (Actuarial, sp.Function))}
+    back, usual = (
+        {mark: part for part, mark in marks.items()},
+        sizes | rates_at(i, sp.Rational(1, 20)),
+    )
+    forms = []
+    for rates in (
+        {i: 1 / v - 1, d: 1 - v},
+        {v: 1 / (1 + i), d: i / (1 + i)},
+        {v: 1 - d, i: d / (1 - d)},
+    ):
+        above, below = sp.fraction(sp.cancel(expr.xreplace(marks).xreplace(rates)))
+        size = sp.S(below.xreplace(back).xreplace(usual))
+        side = -1 if size.is_number and size < 0 else 1
+        above, below = (
+            tidy(sp.expand(side * part), facts).xreplace(back) for part in (above, below)
+        )
+        forms.append(in_yearly_rates(above) / in_yearly_rates(below))
     return min(forms, key=sp.count_ops)

@@ -28,6 +28,7 @@ class Worksheet:
     taken: set[str] = field(default_factory=set)
     abbreviate: bool = True
     cover_all: bool = False
+    short_names: bool = True
     conditions: list[Basic] = field(default_factory=list)
     provisos: dict[str, None] = field(default_factory=dict)
     """The conditions that are in words."""
@@ -70,7 +71,11 @@ class Worksheet:
 
     def name(self, letter: str, value: Expr, **assumptions: bool) -> Expr:
         """A short name for `value`, or `value` itself where a name would not help."""
-        if not self.abbreviate or value.is_Atom or value.free_symbols & self.bound:
+        if (
+            not (self.abbreviate and self.short_names)
+            or value.is_Atom
+            or value.free_symbols & self.bound
+        ):
             return value
         for name, meaning in self.names.items():
             if meaning == value:
@@ -83,6 +88,11 @@ class Worksheet:
         self.names[name] = value
         self._unannounced.append(name)
         return name
+
+    def variable(self, **assumptions: bool) -> Expr:
+        """The new variable of a substitution."""
+        letters = (name for name in ("w", "xi", "eta", "w_1") if name not in self.taken)
+        return sp.Dummy(next(letters, "w_2"), **assumptions)
 
     def announced(self, reason: str, expr: Expr) -> str:
         """`reason`, followed by the meaning of each name that `expr` is the first to use."""

@@ -43,7 +43,7 @@ class Outcome:
     """Filled in as the work goes, so that running out of time leaves the evidence so far."""
 
     status: str = "undecided"
-    steps: Callable[[], tuple[Step, ...]] = tuple
+    steps: Callable[[bool], tuple[Step, ...]] = lambda expand: ()
     conditions: tuple[Any, ...] = ()
     assumptions: tuple[str, ...] = ()
     counterexample: Counterexample | None = None

@@ -18,7 +18,7 @@ _DEFINITIONS: dict[type, tuple[Callable[[Any], Expr | None], str]] = {
     quantities.Survival: (probabilities.define_survival, "independent lives"),
     quantities.Density: (probabilities.define_density, "independent lives"),
     quantities.Force: (probabilities.define_force, "independent lives"),
-    quantities.Failure: (probabilities.define_failure, "the chance of failure"),
+    quantities.Failure: (probabilities.define_failure, "q in terms of p"),
     quantities.Expectation: (define_expectation, "definition"),
     quantities.Accumulation: (
         benefits.define_accumulation,

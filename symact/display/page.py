@@ -51,10 +51,12 @@ def working(steps: Sequence[Step]) -> list[Block]:
         runs[-1].append(step)
     blocks: list[Any] = []
     for run in runs:
+        blocks += [Prose(run[0].title)] * bool(run[0].title)
         if len(run) > 1:
             blocks.append(Working([Row(s.shown.rhs, s.reason) for s in run], run[0].shown.lhs))
             continue
-        earlier = blocks.pop().rows if blocks and blocks[-1].start is None else []
+        goes_on = blocks and isinstance(blocks[-1], Working) and blocks[-1].start is None
+        earlier = blocks.pop().rows if goes_on else []
         blocks.append(Working([*earlier, Row(run[0].shown, run[0].reason)]))
     return blocks
 
@@ -89,7 +91,7 @@ def _with_reasons(rows: Sequence[tuple[str, str]]) -> list[str]:
         return sum(left <= column <= _LONGEST_BESIDE - right for left, right in sizes)
 
     widths = sorted(left for left, _ in sizes if left <= _WIDEST_BESIDE)
-    column = max(widths, key=beside, default=0)
+    column = max(reversed(widths), key=beside, default=0)
     lines = []
     for formula, reason in rows:
         if reason and _width(formula) <= column <= _LONGEST_BESIDE - _width(reason):

@@ -1,7 +1,9 @@
-"""The steps of a proved identity, as a textbook would give them. The proof does not rest on these."""
+"""The steps of a proved identity: a chain, or failing that both sides in commutation functions."""
 
 from __future__ import annotations
 
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import sympy as sp
@@ -18,6 +20,7 @@ from symact.algebra.binders import (
 from symact.algebra.facts import Facts
 from symact.algebra.kinks import resolved
 from symact.algebra.rational import cancels, factored
+from symact.budget import within
 from symact.closed.deriving import Deriver
 from symact.closed.tidy import in_usual_rates, tidy
 from symact.closed.worksheet import Worksheet
@@ -25,6 +28,8 @@ from symact.definition.meaning import define, reason_for
 from symact.definition.means import for_every_lifetime
 from symact.definition.quantiles import through_monotone
 from symact.errors import SymactError
+from symact.explanation.chains import chain_between
+from symact.explanation.expanding import lemma_steps
 from symact.kernel.atoms import Alive, Atom, Hazard, Tail
 from symact.kernel.identities import Identity, opened, pieces
 from symact.kernel.normal_form import NormalForm
@@ -40,6 +45,7 @@ from symact.symbols.steps import Named, Note, Step, equation, listed
 from symact.symbols.variables import delta, i
 
 _MOST_SYMBOLS = 8
+_SECONDS_FOR_A_CHAIN = 3
 
 
 class _Columns:
@@ -48,7 +54,6 @@ class _Columns:
     def __init__(self, discounted: bool, label: Basic) -> None:
         self.discounted, self.label = discounted, label
         self.meanings: dict[Basic, Basic] = {}
-        self._names: dict[Any, Basic] = {}
 
     def written(self, expr: Basic) -> Basic:
         if not isinstance(expr, Atom):
@@ -74,29 +79,34 @@ class _Columns:
             return quantities.SurvivorsTail(Life(at, ABSENT, self.label), i)
         if (weight, tail.step) == (1, 0):
             return quantities.YearsAhead(Life(at, ABSENT, self.label))
-        key = (tail.body, tail.step)
-        if key not in self._names:
-            age, continuous = sp.Symbol("s", nonnegative=True), tail.step == 0
-            if weight != usual:
-                name = Named("FGHJUW"[len(self._names) % 6] + "'" * (len(self._names) // 6), age)
-            else:
-                name = Named("Nbar", age) if continuous else Named("N", age, 1 / tail.step)
-            self._names[key] = name
-            offset = new_time() if continuous else new_index()
-            body = self.written(tail.term(age + offset * (1 if continuous else tail.step)))
-            body = in_usual_rates(sp.powsimp(body, combine="exp"), Facts())
-            self.meanings[name] = (Area if continuous else Series)(body, offset, 0, S.Infinity)
-        letter, _, frequency = self._names[key].args
-        return Named(letter, at, frequency)
+        continuous = tail.step == 0
+        if weight != usual:
+            return self._written_out(tail, at)
+        age = sp.Symbol("s", nonnegative=True)
+        name = Named("Nbar", age) if continuous else Named("N", age, 1 / tail.step)
+        self.meanings[name] = self._written_out(tail, age)
+        return Named(name.args[0], at, name.args[2])
+
+    def _written_out(self, tail: Any, at: Expr) -> Expr:
+        continuous = tail.step == 0
+        offset = new_time() if continuous else new_index()
+        body = self.written(tail.term(at + offset * (1 if continuous else tail.step)))
+        body = in_usual_rates(sp.powsimp(body, combine="exp"), Facts())
+        return (Area if continuous else Series)(body, offset, 0, S.Infinity)
 
 
-def explained(claim: Any, problem: Problem, proof: Identity) -> tuple[Step, ...]:
+def explained(claim: Any, problem: Problem, proof: Identity, expand: bool) -> tuple[Step, ...]:
     sides = [
         resolved(side, problem.facts) if claim.has(Limit) else side
         for side in for_every_lifetime(sp.Tuple(*problem.expressions))
     ]
     if sides[0] == sides[1] or not sp.Tuple(*claim.args).free_symbols | claim.atoms(Actuarial):
         return (Step(claim, "the two sides are the same"),)
+    search = partial(chain_between, sides[0], sides[1], problem, proof.method == "law")
+    if chain := within(_SECONDS_FOR_A_CHAIN, search):
+        first, *rest = chain.steps(problem, claim)
+        lemmas = within(_SECONDS_FOR_A_CHAIN * expand, lambda: lemma_steps(chain, problem, set()))
+        return (*lemmas, replace(first, title="the claim"), *rest) if lemmas else (first, *rest)
     steps = _by_law(sides, problem) if proof.method == "law" else _definitions(sides, problem)
     try:
         if proof.method != "law" and len(proof.cases) == 1 and proof.by_constancy is None:

@@ -17,13 +17,15 @@ from symact.symbols.steps import Step, equation
 Argument = Identity | Shown | Consequences
 
 
-def steps_of(claim: Any, parts: tuple[tuple[Problem, Argument], ...]) -> tuple[Step, ...]:
+def steps_of(
+    claim: Any, parts: tuple[tuple[Problem, Argument], ...], expand: bool = False
+) -> tuple[Step, ...]:
     steps = limits_taken(claim, parts[0][0])
     for problem, argument in parts:
         if len(parts) > 1:
             steps.append(Step(problem.domain.stated[-1], "one case"))
         if isinstance(argument, Identity):
-            steps += explained(claim, problem, argument)
+            steps += explained(claim, problem, argument, expand)
         elif isinstance(argument, Consequences):
             steps += _from_hypotheses(claim, problem, argument)
         else:

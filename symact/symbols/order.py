@@ -219,7 +219,12 @@ def fractions(expr: Expr) -> tuple[bool, list[Fraction]]:
     ratio = all(any(map(uses_interest, side)) for side in (rates, below))
     if ratio and rest and all(map(_is_of_rates, below)) and all(part.has(Life) for part in rest):
         return negative, [Fraction(rates, below), Fraction(rest, [])]
-    if below and len(rest) == 1 and isinstance(rest[0], _TOTALS) and not sp.Mul(*below).has(Life):
+    if (
+        below
+        and len(rest) == 1
+        and isinstance(rest[0], _TOTALS)
+        and not sp.Mul(*below).has(Life, *_TOTALS)
+    ):
         return negative, [Fraction(rates, below), Fraction(rest, [])]
     return negative, [Fraction(above, below)]
 

@@ -85,6 +85,8 @@ class Step:
     shown: Basic = None
     continues: bool = False
     """It is the next link of a chain: an equation with the same left side as the step before."""
+    title: str = ""
+    """Words that go before it, such as the case that the next steps are about."""
 
     def __post_init__(self) -> None:
         if self.shown is None:

@@ -87,7 +87,7 @@ class UnicodePrinter(InOrder, StrPrinter):
         if isinstance(factor, (sp.Sum, sp.Integral, sp.Product, sp.Derivative, Limit)):
             return text if last else f"({text})"
         divides = "/" in text and (
-            factor.is_Mul or factor.is_Rational or factor.is_Pow and factor.exp.is_Number
+            factor.is_Mul or factor.is_Rational or factor.is_Pow and factor.exp.is_negative
         )
         return f"({text})" if factor.is_Add or text[0] == "-" or divides else text
 

@@ -230,10 +230,21 @@ def _parts(claim: Basic) -> list[Basic]:
 
 
 def _all_steps(
-    masks: Masks, outcomes: tuple[Callable[[], tuple[Step, ...]], ...]
+    masks: Masks, outcomes: tuple[Callable[[bool], tuple[Step, ...]], ...], expand: bool
 ) -> tuple[Step, ...]:
-    steps = (step for explain in outcomes for step in explain())
-    return tuple(replace(s, expr=masks.off(s.expr), shown=masks.off(s.shown)) for s in steps)
+    steps = (step for explain in outcomes for step in explain(expand))
+    return tuple(
+        replace(
+            s, expr=masks.off(s.expr), shown=masks.off(s.shown), reason=_unmasked(s.reason, masks)
+        )
+        for s in steps
+    )
+
+
+def _unmasked(reason: Any, masks: Masks) -> Any:
+    if isinstance(reason, Note):
+        return Note(reason.template, *(_unmasked(part, masks) for part in reason.parts))
+    return masks.off(reason) if isinstance(reason, Basic) else reason
 
 
 def _steps_again(verdict: Verdict) -> tuple[Step, ...]:
@@ -258,10 +269,13 @@ def check(
     assume: str | None = None,
     where: Any = None,
     timeout: float = DEFAULT_SECONDS,
+    expand: bool = False,
 ) -> Verdict:
     """Prove or refute a claim. With no law, it must hold for every survival law.
 
     With "ageing" as the law, it must hold for every law whose force never falls.
+
+    With `expand`, the steps also prove each lemma that they use, down to the definitions.
 
     After `timeout` seconds of work the verdict is "undecided". The work is counted, not timed.
 
@@ -310,7 +324,7 @@ def check(
         "proved",
         tuple(dict.fromkeys(masks.off(c) for outcome in outcomes for c in outcome.conditions)),
         assumptions=tuple(dict.fromkeys(assumptions)),
-        _explain=partial(_all_steps, masks, tuple(outcome.steps for outcome in outcomes)),
+        _explain=partial(_all_steps, masks, tuple(outcome.steps for outcome in outcomes), expand),
     )
 
 

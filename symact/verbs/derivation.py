@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from typing import Any
 
 import sympy as sp
@@ -31,7 +33,7 @@ from symact.problem.domain import mentions_the_rate
 from symact.problem.letters import refuse_second_values
 from symact.problem.limits import LIMIT_TAKEN
 from symact.problem.operators import varied_names, with_derivatives
-from symact.problem.posing import made_explicit, pose
+from symact.problem.posing import Problem, made_explicit, pose
 from symact.symbols.base import Actuarial
 from symact.symbols.conditions import Whole, on_each_side
 from symact.symbols.latex import latex
@@ -62,13 +64,37 @@ class Derivation(Displayed):
 
     expr: Expr
     result: Expr
-    steps: tuple[Step, ...]
     conditions: tuple[Basic, ...]
     _under_a_law: bool = False
     assumptions: tuple[str, ...] = ()
     """What is taken for granted, such as that n is whole and interest is positive."""
     _request: tuple[Any, ...] | None = None
     """The arguments of `derive`, for a value that lies outside the assumptions."""
+
+    _write: Callable[[], tuple[Expr, tuple[Step, ...]]] | None = field(default=None, compare=False)
+    """Gives the textbook form and the steps, when they are first asked for."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "steps": self.steps, "textbook": self.textbook, "_write": None}
+
+    @cached_property
+    def _written(self) -> tuple[Expr, tuple[Step, ...]]:
+        # Format 1 stored the steps, and had no textbook form.
+        return self._write() if self._write else (self.result, ())
+
+    @cached_property
+    def steps(self) -> tuple[Step, ...]:
+        """The `expr` of each equals the result. The last is `shown` as the textbook form."""
+        return self._written[1]
+
+    @cached_property
+    def textbook(self) -> Expr:
+        """The result in actuarial notation. For yearly payments it may take ages and ω as whole.
+
+        >>> derive(Abar(x), DeMoivre()).textbook
+        abar(term(omega - x))/(omega - x)
+        """
+        return self._written[0]
 
     @property
     def closed(self) -> bool:
@@ -183,6 +209,7 @@ class Derivation(Displayed):
             "expr": str(self.expr),
             "result": str(self.result),
             "latex": latex(self.result),
+            "textbook": str(self.textbook),
             "closed": self.closed,
             "steps": [step_fields(step) for step in self.steps],
             "conditions": [str(condition) for condition in self.conditions],
@@ -221,7 +248,7 @@ def _with_hypotheses(
     return replace(
         plain,
         result=result,
-        steps=(Step(result, reason),),
+        _write=lambda: (result, (Step(result, reason),)),
         conditions=conditions,
         _under_a_law=False,
     )
@@ -253,7 +280,6 @@ def _derivation(
         deriver.expr = resolved(problem.expr, problem.facts)
         deriver.lines.append((deriver.expr, LIMIT_TAKEN))
     result, public = deriver.run(), problem.public
-    steps = tuple(Step(public(sheet.in_full(e)), reason, public(e)) for e, reason in deriver.lines)
     conditions = [
         *map(public, posed.domain.stated),
         *posed.conditions,
@@ -262,8 +288,15 @@ def _derivation(
     return Derivation(
         typed,
         public(sheet.in_full(result)),
-        steps,
         tuple(dict.fromkeys(c for c in conditions if c is not S.true)),
         bool(deriver.laws) or not problem.expr.has(Life),
         (*posed.assumptions, *sheet.provisos),
+        _write=partial(_written, problem, deriver),
     )
+
+
+def _written(problem: Problem, deriver: Deriver) -> tuple[Expr, tuple[Step, ...]]:
+    # This needs the kernel, which takes a while to import.
+    from symact.explanation.textbook import Writer
+
+    return Writer(problem, deriver).book()

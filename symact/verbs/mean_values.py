@@ -10,13 +10,12 @@ from typing import Any
 import sympy as sp
 from sympy import Basic, Expr, S
 
-from symact.algebra.binders import new_time
 from symact.algebra.canonical import with_value
-from symact.algebra.terms import terms
 from symact.arithmetic.balls import Imprecise
 from symact.arithmetic.compiler import of_variable
 from symact.arithmetic.numbers import Arithmetic, Number
 from symact.arithmetic.roots import root_between
+from symact.closed.equal_ages import equal_age
 from symact.closed.lifetimes import solved_for
 from symact.closed.worksheet import Worksheet
 from symact.definition.interest import discount
@@ -313,7 +312,6 @@ def equivalent_age(status: Any, law: Any, *, lives: int | None = None) -> Equiva
         isinstance(life, Life) and life.law is None and not life.is_select for life in people
     ):
         raise LawError("equivalent_age needs a joint status of plain lives and one law; give both")
-    time, age = new_time(), sp.Dummy("w", nonnegative=True)
     # It is proved for any ages and parameters, and the given ones are put in afterwards.
     given = {
         sp.Dummy(f"x_{n}", nonnegative=True): life.age
@@ -324,17 +322,9 @@ def equivalent_age(status: Any, law: Any, *, lives: int | None = None) -> Equiva
     law, parameters = stated.family()
     given |= parameters
     people = tuple(Life(next(supply)) if life.age.is_number else life for life in people)
-    forces = [law.force_formula(life.aged(time)) for life in (Life(age), *people)]
+    facts = pose((b.p(*people),), law).facts
     for count in range(1, len(people) + 1) if lives is None else [int(exact(lives))]:
-        parts = (
-            []
-            if None in forces
-            else list(terms(count * forces[0] - sp.Add(*forces[1:]), time).values())
-        )
-        sheet = Worksheet(pose((b.p(*people),), law).facts, abbreviate=False)
-        found = solved_for(parts[0], age, sheet) if len(parts) == 1 and parts[0].has(age) else None
-        if found:
-            equal = found[0].replace(sp.exp, lambda e: sp.exp(e) if not e.is_Mul else _as_power(e))
+        if (equal := equal_age(people, count, law, facts)) is not None:
             t = _unused("t r", sp.Tuple(*people))
             proof = check(equation(b.p(*people, t=t), b.p(*[equal] * count, t=t)), law)
             if proof:
@@ -347,8 +337,3 @@ def equivalent_age(status: Any, law: Any, *, lives: int | None = None) -> Equiva
     raise UnsupportedError(
         f"no equivalent age exists under {stated}; Gompertz's and Makeham's laws have one"
     )
-
-
-def _as_power(exponent: Expr) -> Expr:
-    logs = [factor for factor in exponent.args if isinstance(factor, sp.log)]
-    return logs[0].args[0] ** (exponent / logs[0]) if len(logs) == 1 else sp.exp(exponent)
