@@ -48,6 +48,7 @@ if TYPE_CHECKING:
     from symact.verbs.expressing import express
     from symact.verbs.finding import find
     from symact.verbs.mean_values import equivalent_age, mean_value
+    from symact.verbs.simplifying import simplify
     from symact.verbs.tabulating import tabulate
     from symact.verbs.vectorizing import vectorize
 
@@ -63,6 +64,7 @@ _LATER = {
     "find": "symact.verbs.finding",
     "equivalent_age": "symact.verbs.mean_values",
     "mean_value": "symact.verbs.mean_values",
+    "simplify": "symact.verbs.simplifying",
     "tabulate": "symact.verbs.tabulating",
     "vectorize": "symact.verbs.vectorizing",
 }
@@ -76,7 +78,7 @@ __all__ = [
     "StandardUltimate", "SymactError", "TableError", "UnsupportedError", "Verdict", "Weibull",
     "approximate", "bound", "check", "derive", "enclose", "equivalent_age", "express",
     "family_income", "find", "latex", "mean_value", "parse", "refund_annuity", "refund_premium",
-    "stationary", "tabulate", "taylor", "value", "vectorize",
+    "simplify", "stationary", "tabulate", "taylor", "value", "vectorize",
 ]  # fmt: skip
 
 

@@ -87,9 +87,8 @@ def _check(options: argparse.Namespace) -> int:
         return EXIT_STATUS[check_files(options, law)]
     if len(options.inputs) > 1 or options.html:
         raise ParseError("give one claim in quotation marks, or files; --html needs files")
-    verdict = symact.check(
-        options.inputs[0], law, assume=options.assume, where=options.where, timeout=options.timeout
-    )
+    settings = {name: getattr(options, name) for name in ("assume", "where", "timeout", "expand")}
+    verdict = symact.check(options.inputs[0], law, **settings)
     _show(verdict, options)
     return EXIT_STATUS[verdict.status]
 
@@ -100,6 +99,12 @@ def _express(options: argparse.Namespace) -> int:
     )
     _show(found, options)
     return DONE if found else EXIT_STATUS["undecided"]
+
+
+def _simplify(options: argparse.Namespace) -> int:
+    law = law_from(options)
+    _show(symact.simplify(options.expr, law, assume=options.assume, where=options.where), options)
+    return DONE
 
 
 def _find(options: argparse.Namespace) -> int:
@@ -136,6 +141,7 @@ _VERBS: dict[str, Callable[[argparse.Namespace], int]] = {
     "latex": _latex,
     "check": _check,
     "express": _express,
+    "simplify": _simplify,
     "find": _find,
     "bound": _bound,
     "approximate": _approximate,

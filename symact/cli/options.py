@@ -91,9 +91,11 @@ def parser() -> argparse.ArgumentParser:
     check.add_argument(
         "--timeout", type=float, default=DEFAULT_SECONDS, help="seconds for each claim"
     )
+    check.add_argument("--expand", action="store_true", help="prove each lemma that is used")
     check.add_argument("--html", metavar="FILE", help="write a report on the files")
     express = verb("express", "rewrite in other symbols, with a proof", _add_law, add_where)
     express.add_argument("symbols", nargs="+", metavar="SYMBOL")
+    verb("simplify", "find the shortest actuarial form, with a proof", _add_law, add_where)
     find = verb("find", "find a value from given ones", _add_law, add_where)
     find.add_argument(
         "--given", action="append", default=[], help='an equation, such as "A(x) = 0.3"'

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -10,9 +10,8 @@ from typing import Any
 import sympy as sp
 from sympy import Basic, Expr
 
-from symact.algebra.rational import factors
 from symact.budget import within
-from symact.closed.tidy import in_usual_rates
+from symact.closed.tidy import as_one_fraction, frequency_in, in_book_rates
 from symact.definition.means import for_every_lifetime
 from symact.display.page import (
     Block,
@@ -21,10 +20,9 @@ from symact.display.page import (
 from symact.display.results import Displayed
 from symact.kernel.elimination import in_terms_of as eliminated
 from symact.problem.posing import Problem, pose
-from symact.symbols.builders import d_m, i_m
-from symact.symbols.quantities import Benefit
+from symact.symbols.quantities import Annuity, Expectation, Failure, Survival
+from symact.symbols.statuses import has_order
 from symact.symbols.steps import Note, Step, equation, listed
-from symact.symbols.variables import delta
 from symact.text.arguments import (
     as_assumption,
     as_condition,
@@ -99,14 +97,15 @@ def express(
     problem = pose(tuple(given), law, assume, condition)
     problem = problem if problem.fixed_force is None else problem.at_force(problem.fixed_force)
     relation = partial(Relation, given[0], tuple(given[1:]))
-    search = within(timeout, lambda: (_candidate(given, problem),))
+    search = within(timeout, lambda: (candidate(given, problem),))
     if search is None or search[0] is None:
         return relation(timed_out=search is None)
     proof = check(equation(given[0], search[0]), law, assume=assume, where=where, timeout=timeout)
     return relation(search[0], proof) if proof else relation(timed_out=proof.timed_out)
 
 
-def _candidate(parts: list[Expr], problem: Problem) -> Basic | None:
+def candidate(parts: list[Expr], problem: Problem) -> Basic | None:
+    """The first of the typed `parts` in terms of the others. It still needs a proof."""
     target, *basis = prepared = list(for_every_lifetime(sp.Tuple(*problem.expressions)))
     # A rate among the symbols asks for nothing to be eliminated.
     found = eliminated(target, [symbol for symbol in basis if not symbol.is_Atom], problem)
@@ -114,39 +113,30 @@ def _candidate(parts: list[Expr], problem: Problem) -> Basic | None:
         return None
     marks = {symbol: sp.Dummy(real=True) for symbol in basis if not symbol.is_Atom}
     masked = found.xreplace(marks)
-    forms = [_in_rates(masked, parts, problem)]
-    if marks and masked.is_polynomial(*marks.values()):
-        terms = sp.Poly(masked, *marks.values()).as_dict().items()
-        powers = (
-            sp.Mul(*(m**n for m, n in zip(marks.values(), ns, strict=True))) for ns, _ in terms
-        )
-        forms.insert(
-            0,
-            sp.Add(
-                *(_in_rates(c, parts, problem) * p for (_, c), p in zip(terms, powers, strict=True))
-            ),
-        )
-    original = dict(zip(prepared, parts, strict=True))
-    best = min(forms, key=sp.count_ops)
-    return problem.public(best).xreplace({mark: original[symbol] for symbol, mark in marks.items()})
-
-
-def _in_rates(expr: Expr, parts: list[Expr], problem: Problem) -> Expr:
-    """exp(δ/m) through the nominal rates: it is 1 + i⁽ᵐ⁾/m, and also i⁽ᵐ⁾/d⁽ᵐ⁾."""
-    frequencies = {symbol.m for part in parts for symbol in part.atoms(Benefit)} - {1}
-    if len(frequencies) != 1:
-        return in_usual_rates(expr, problem.facts)
-    m, period = frequencies.pop(), sp.Dummy(positive=True)
-    counts = {e: e.args[0] * m / delta for e in expr.atoms(sp.exp)}
-    powers = {e: period**n for e, n in counts.items() if n.is_Integer and not (n / m).is_integer}
-    constant, found = factors(expr.xreplace(powers))
-    nominal = (
-        (
-            i_m(m) / d_m(m)
-            if factor == period
-            else sp.factor(factor.xreplace({period: 1 + i_m(m) / m}))
-        )
-        ** power
-        for factor, power in found
+    best = in_book_rates(
+        masked, problem.facts, list(marks.values()), frequency_in(sp.Tuple(*parts))
     )
-    return in_usual_rates(constant * sp.Mul(*nominal), problem.facts)
+    original = dict(zip(prepared, parts, strict=True))
+    result = problem.public(best).xreplace({mark: original[s] for s, mark in marks.items()})
+    if best.is_polynomial(*marks.values()):
+        return result
+    return min(_fractions(result, parts[1:], problem), key=sp.count_ops)
+
+
+def _fractions(result: Expr, symbols: list[Expr], problem: Problem) -> Iterator[Expr]:
+    """As one fraction, and with p for 1 − q or q for 1 − p where both were asked for."""
+    sizes = {symbol: _typical_size(symbol) for symbol in symbols}
+    chances = [s for s in symbols if isinstance(s, Failure) and s.defer == 0]
+    pairs = [(q, Survival(q.status, q.time)) for q in chances if not has_order(q.status)]
+    swaps = {1 - a: b for pair in pairs if pair[1] in symbols for a, b in (pair, pair[::-1])}
+    terms = sp.Add.make_args(sp.expand(result, deep=False, power_exp=False))
+    if len(terms) == 2 and all(len(sp.Mul.make_args(term)) < 4 for term in terms):
+        yield sp.Add(*terms)
+    for rule in ({}, {p: 1 - q for q, p in pairs}, {q: 1 - p for q, p in pairs if p in symbols}):
+        fraction = as_one_fraction(result.xreplace(rule), problem.facts, sizes)
+        yield fraction.xreplace(swaps | {-old: -new for old, new in swaps.items()})
+
+
+def _typical_size(symbol: Expr) -> float:
+    sizes = ((Failure, 0.01), (Survival, 0.99), ((Annuity, Expectation), 12))
+    return next((size for kind, size in sizes if isinstance(symbol, kind)), 0.3)
