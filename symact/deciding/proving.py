@@ -16,7 +16,8 @@ from symact.definition.benefits import rates_divided_by
 from symact.definition.means import for_every_lifetime
 from symact.definition.quantiles import in_force_of_interest
 from symact.errors import SymactError
-from symact.inequalities.prover import Prover, Shown
+from symact.inequalities.prover import Prover
+from symact.inequalities.shown import Shown
 from symact.inequalities.strictness import NOT_CONSTANT, SPREAD_OUT
 from symact.kernel.hypotheses import Consequences, consequences
 from symact.kernel.identities import Identity, identity
@@ -110,7 +111,7 @@ def _on_one_part(relation: str, problem: Problem, plausible: Plausible) -> Argum
                 step for shown in (*signs, rest) if isinstance(shown, Shown) for step in shown.steps
             )
             conditions = (c for shown in (*signs, rest) if shown for c in shown.conditions)
-            return rest and Shown(ZERO, tuple(steps), tuple(conditions))
+            return rest and Shown(ZERO, tuple(steps), tuple(conditions), "put this in")
         if relation == "==" and (plain := identity(difference, problem)):
             return plain
         for with_law in (

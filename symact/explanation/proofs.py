@@ -4,8 +4,9 @@ from typing import Any
 
 from symact.algebra.kinks import resolved
 from symact.explanation.identities import explained
+from symact.explanation.payoffs import dominance_steps
 from symact.explanation.relations import step_of
-from symact.inequalities.prover import Shown
+from symact.inequalities.shown import BY_PARTS, Dominated, Shown
 from symact.kernel.hypotheses import Consequences
 from symact.kernel.identities import Identity
 from symact.problem.limits import LIMIT_TAKEN
@@ -49,12 +50,16 @@ def _from_hypotheses(claim: Any, problem: Problem, found: Consequences) -> list[
     steps = [step_of(relation, web.marks, problem.facts) for n, relation in numbered if n in used]
     steps += [Step(hypothesis, "the hypothesis") for hypothesis in problem.domain.hypotheses]
     public = [Step(problem.public(step.expr), step.reason) for step in steps]
-    return [*public, Step(claim, "from the above, by exact algebra")]
+    return [*public, Step(claim, "solve the lines above together")]
 
 
 def _inequality_steps(claim: Any, problem: Problem, shown: Shown) -> list[Step]:
-    steps = [Step(problem.public(step.expr), step.reason) for step in shown.steps]
-    if not steps or steps[-1].expr not in (claim, claim.reversed):
-        reason = "from the above, by exact algebra" if steps else "by the signs of its parts"
-        steps.append(Step(claim, reason))
-    return steps
+    written = (
+        dominance_steps(s, problem) if isinstance(s, Dominated) else [s] for s in shown.steps
+    )
+    steps = [Step(problem.public(step.expr), step.reason) for some in written for step in some]
+    if steps and steps[-1].expr in (claim, claim.reversed):
+        return steps
+    if shown.closing or not steps:
+        return [*steps, Step(claim, shown.closing or BY_PARTS)]
+    return [*steps[:-1], Step(claim, steps[-1].reason)]

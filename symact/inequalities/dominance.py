@@ -60,6 +60,10 @@ class Dominance:
 
     sign: Sign
     payoffs: tuple[Expr, ...]
+    fractions: dict[Expr, Expr]
+    """Each fraction of a period in the payoffs, in terms of a time of death."""
+    lifetimes: dict[Expr, Expr]
+    """The lifetime that each variable stands for."""
 
 
 def is_linear(symbol: Any) -> bool:
@@ -98,6 +102,8 @@ class _Lifetimes:
         self.markers: dict[tuple[Life, int], Expr] = {}
         self.times: dict[Expr, Expr] = {}
         self.bounds: list[tuple[Expr, bool]] = []
+        self.fractions: dict[Expr, Expr] = {}
+        self.lifetimes: dict[Expr, Expr] = {}
 
     def marked(self, symbol: Any) -> Expr:
         """The symbol with each life's age replaced by a marker for that life."""
@@ -118,22 +124,28 @@ class _Lifetimes:
             if len(self.markers) == _MOST_LIVES:
                 raise UnsupportedError("too many lives to compare case by case")
             marker = self.markers[life, occurrence] = sp.Dummy(nonnegative=True)
-            suffix = f"_{len(self.markers)}" if len(self.markers) > 1 else ""
-            self.times[marker] = self._time(suffix)
+            self.times[marker] = self._time(life, occurrence)
         return Life(self.markers[life, occurrence])
 
-    def _time(self, suffix: str) -> Expr:
+    def _time(self, life: Life, occurrence: int) -> Expr:
+        suffix = f"_{len(self.markers)}" if len(self.markers) > 1 else ""
+        time = sp.Dummy(f"T{suffix}", positive=True)
+        years = sp.Dummy(f"K{suffix}", integer=True, nonnegative=True)
+        # A second life of the same age has no symbol of its own.
+        if occurrence == 1:
+            self.lifetimes[time] = quantities.ExactLifetime(life)
+            self.lifetimes[years] = quantities.CurtateLifetime(life)
         if not self.counts_years:
-            return sp.Dummy(f"T{suffix}", positive=True)
-        years, part = (
-            sp.Dummy(f"K{suffix}", integer=True, nonnegative=True),
-            sp.Dummy(f"F{suffix}", positive=True),
-        )
+            return time
+        part = sp.Dummy(f"F{suffix}", positive=True)
         self.bounds.append((1 - part, True))
         if self.m == 1:
+            self.fractions[part] = time - years
             return years + part
         periods = sp.Dummy(f"J{suffix}", integer=True, nonnegative=True)
         self.bounds.append((self.m - 1 - periods, False))
+        self.fractions[part] = self.m * time - sp.floor(self.m * time)
+        self.fractions[periods] = sp.floor(self.m * time) - self.m * years
         return years + periods / self.m + part / self.m
 
     def _time_of(self, node: Any) -> Expr:
@@ -222,8 +234,9 @@ def _compared(expr: Expr, symbols: list[Any], facts: Facts) -> Dominance | None:
         return None
     witnesses = _witnesses(symbols, lifetimes, facts) if overall.side else ()
     strict = any(all(_is_strict(*leaf, witness) for leaf in leaves) for witness in witnesses)
+    payoffs = tuple(dict.fromkeys(leaf[0] for leaf in leaves))
     return Dominance(
-        Sign(overall.side, bool(strict)), tuple(dict.fromkeys(leaf[0] for leaf in leaves))
+        Sign(overall.side, bool(strict)), payoffs, lifetimes.fractions, lifetimes.lifetimes
     )
 
 

@@ -20,6 +20,7 @@ from symact.algebra.facts import Facts
 from symact.algebra.kinks import cases, indicator, resolved
 from symact.algebra.rational import factored
 from symact.algebra.signs import Sign, overall_sign, sum_of_signs
+from symact.closed.tidy import in_discounts, upright
 from symact.definition.fractional import interpolate, split_into_years
 from symact.definition.interest import discount, force_of_interest
 from symact.definition.meaning import unfolded
@@ -32,8 +33,8 @@ from symact.symbols.base import Actuarial, outermost
 from symact.symbols.quantities import Force, Survival
 from symact.symbols.statuses import LawLabel, Life, joint_members, unmarked
 
-CAUCHY_SCHWARZ = "the Cauchy-Schwarz inequality: over two times, the integrand is a square"
-CHEBYSHEV = "Chebyshev's inequality: over two times, each of two monotone functions keeps its order"
+CAUCHY_SCHWARZ = "the Cauchy-Schwarz inequality: the terms are squares, with positive weights"
+CHEBYSHEV = "Chebyshev's inequality: each of two monotone functions keeps its order"
 _AGEING = "the force of mortality never falls"
 
 
@@ -42,6 +43,7 @@ class Comparison(NamedTuple):
     reason: str
     form: Expr | None = None
     """The polynomial as one sum or integral, where that is worth showing."""
+    how: str = ""
 
 
 class _Weight(NamedTuple):
@@ -128,7 +130,7 @@ class Integrands:
         trend = any(force_trend(life, facts, self.ageing) for life in expr.atoms(Life))
         if not totals:
             found = self._sign(plain, facts)
-            return found and Comparison(found, self._reason(expr, trend))
+            return found and Comparison(found, _reason(expr, opened, trend, ""))
         kind = type(totals[0])
         in_order = all(
             facts.nonnegative(t.low) and facts.nonnegative(t.high - t.low) for t in totals
@@ -153,13 +155,11 @@ class Integrands:
                 for powers, scale in terms.items()
             ]
             if compared := self._of_products(products, kind, degree):
-                return compared._replace(reason=compared.reason or self._reason(expr, trend))
+                part = "the integrand" if kind is Area else "the general term"
+                return compared._replace(
+                    reason=compared.reason or _reason(expr, opened, trend, part)
+                )
         return None
-
-    def _reason(self, expr: Expr, trend: bool) -> str:
-        if expr.has(Slope):
-            return "differentiate under the sign: the integrand keeps one sign"
-        return f"at each time, since {_AGEING}" if trend else "the integrand keeps one sign"
 
     def _of_products(
         self, products: list[tuple[Expr, list[_Weight]]], kind: type, degree: int
@@ -192,13 +192,16 @@ class Integrands:
         within = self._sign(body, inner, gaps) if room and found.side else None
         shown = _factored(resolved(body, inner))
         same_range = len({(w.low, w.high) for w in used}) == 1 and not body.has(Slope, _Varying)
-        form = shown / degree
+        form = upright(shown / degree, inner)
         for time in times[::-1]:
             form = kind(form, time, low, high)
+        noun = "integral" if kind is Area else "sum"
+        how = f"as one {noun}" if degree == 1 else f"as a double {noun}, made symmetric"
         return Comparison(
             Sign(found.side, bool(within and within.strict)),
             _name(shown, times),
             form if same_range else None,
+            how,
         )
 
     def _sign(self, body: Expr, facts: Facts, gaps: tuple[Expr, ...] = ()) -> Sign | None:
@@ -251,10 +254,31 @@ class Integrands:
                     yield symbol.rate, sp.exp(-now * time), now
 
 
+def _reason(expr: Expr, opened: Expr, trend: bool, part: str) -> str:
+    """`part` is what was signed, if it stands under a sum or an integral."""
+    start = "differentiate under the sign: " * bool(part and expr.has(Slope))
+    if opened.has(_Varying):
+        return f"{start}the parameter moves the force of mortality one way at every age"
+    trend = trend and (opened.has(Slope) or not expr.has(Slope))
+    if part:
+        return f"{start}{part} keeps one sign" + f", since {_AGEING}" * trend
+    if trend:
+        return f"{_AGEING}, so its mean over a period lies between its values at the ends"
+    return "by the order of the ages: the number alive never rises"
+
+
 def _factored(body: Expr) -> Expr:
-    powers = (power for power in body.atoms(sp.Pow) if not power.exp.is_Rational)
-    marks = {part: sp.Dummy() for part in (*outermost(body, (Actuarial, Binder)), *powers)}
-    return factored(body.xreplace(marks)).xreplace({mark: part for part, mark in marks.items()})
+    """With v²ᵗ as the square of vᵗ."""
+    body, marks = in_discounts(body), dict[Expr, Expr]()
+
+    def mark(part: Expr) -> Expr:
+        return marks.setdefault(part, sp.Dummy())
+
+    masks = {part: mark(part) for part in outermost(body, (Actuarial, Binder))}
+    for power in (power for power in body.atoms(sp.Pow) if not power.exp.is_Rational):
+        count, rest = power.exp.as_coeff_Mul()
+        masks[power] = mark(power.base**rest) ** count if count.is_Integer else mark(power)
+    return factored(body.xreplace(masks)).xreplace({dummy: part for part, dummy in marks.items()})
 
 
 def _name(body: Expr, times: list[Expr]) -> str:
@@ -267,4 +291,4 @@ def _name(body: Expr, times: list[Expr]) -> str:
     ]
     if len(both) == 1 and both[0][1] == 2:
         return CAUCHY_SCHWARZ
-    return CHEBYSHEV if len(both) == 2 else "over two times, the integrand keeps one sign"
+    return CHEBYSHEV if len(both) == 2 else "taken over both orders of two times, it keeps one sign"

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import sympy as sp
 from sympy import Expr, S
 
+from symact.closed.tidy import in_discounts
 from symact.definition.benefits import is_level
 from symact.definition.interest import discount, force_of_interest
 from symact.definition.means import with_lifetimes
@@ -50,7 +51,7 @@ class Lemma:
     strict_if: str = NOT_CONSTANT
 
 
-def _readings(symbol: Any) -> Iterator[Reading]:
+def readings(symbol: Any) -> Iterator[Reading]:
     """Guesses, each of which the normal form must confirm."""
     if (
         isinstance(symbol, quantities.Mean)
@@ -89,7 +90,7 @@ def _readings(symbol: Any) -> Iterator[Reading]:
                 * symbol.moment
                 - delta
             )
-            yield Reading(amount * sp.exp(-extra * TIME), PaymentTime(usual), usual)
+            yield Reading(amount * in_discounts(sp.exp(-extra * TIME)), PaymentTime(usual), usual)
 
 
 def _paid_until(symbol: Any, core: Any, term: Expr) -> Expr:
@@ -111,10 +112,10 @@ def jensen_lemmas(
 ) -> Iterator[Lemma]:
     """With `unsigned`, an expansion whose remainder has no proved sign is given too."""
     try:
-        readings = list(_readings(symbol))
+        guesses = list(readings(symbol))
     except SymactError:
         return
-    for reading in readings:
+    for reading in guesses:
         g, time, weight, constant = reading
         as_mean = constant + weight * time.mean_of(g, TIME)
         found = expand(g, TIME, time, problem, order, with_bounds=with_bounds)
@@ -139,7 +140,5 @@ def jensen_lemmas(
             if as_mean == symbol
             else [Step(equation(symbol, as_mean), "the value is the mean of a present value")]
         )
-        end = (
-            [Step(relation(symbol, bound, found.sign), "drop the remainder")] if found.sign else []
-        )
+        end = [Step(relation(symbol, bound, found.sign), found.rule)] if found.sign else []
         yield Lemma(symbol, bound, found.sign, (*link, *found.steps, *end), reading, found)

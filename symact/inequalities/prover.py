@@ -8,7 +8,7 @@ Floats only choose what to try.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import partial
 from itertools import combinations, product
 from typing import Any
@@ -22,18 +22,19 @@ from symact.algebra.kinks import KINKS, STEPS, cases
 from symact.algebra.rational import factors
 from symact.algebra.signs import POSITIVE, ZERO, Sign, is_nonzero, overall_sign, sign
 from symact.budget import seconds_left, within
-from symact.closed.tidy import in_usual_rates
+from symact.closed.tidy import in_discounts, in_usual_rates
 from symact.definition.benefits import complete_from_continuous, has_formula
 from symact.definition.meaning import define
 from symact.definition.moments import as_symbols
 from symact.definition.probabilities import split_limit
 from symact.definition.quantiles import in_force_of_interest, through_monotone
 from symact.errors import SymactError
-from symact.inequalities.dominance import dominance, is_linear
+from symact.inequalities.dominance import Dominance, dominance, is_linear
 from symact.inequalities.forms import other_forms
 from symact.inequalities.integrands import Integrands
 from symact.inequalities.jensen import Lemma, jensen_lemmas
 from symact.inequalities.markov import markov_lemmas
+from symact.inequalities.shown import BY_BOUNDS, BY_CALCULUS, BY_FACTORS, BY_PARTS, Dominated, Shown
 from symact.inequalities.strictness import SPREAD_OUT, all_may_die_at, may_die_at, spread_condition
 from symact.inequalities.taylor import relation
 from symact.kernel.atoms import Atom
@@ -46,7 +47,7 @@ from symact.symbols import builders as b
 from symact.symbols import quantities
 from symact.symbols.base import Actuarial, Label, outermost
 from symact.symbols.statuses import Life, term_lengths
-from symact.symbols.steps import Note, Step, equation, listed
+from symact.symbols.steps import Step, equation
 from symact.symbols.variables import delta
 
 _WEAK = Sign(1, False)
@@ -67,15 +68,6 @@ _PER_HEAD: dict[type, Callable[[Any], Expr]] = {
 }
 
 
-@dataclass(frozen=True)
-class Shown:
-    """An expression has this sign, for these reasons."""
-
-    sign: Sign
-    steps: tuple[Step, ...] = ()
-    conditions: tuple[Any, ...] = ()
-
-
 class Prover:
     def __init__(self, problem: Problem, plausible: Callable[[Expr], bool]) -> None:
         self.problem, self.facts, self.plausible = problem, problem.facts, plausible
@@ -87,7 +79,7 @@ class Prover:
 
     def nonnegative(self, gap: Expr, strict: bool) -> Shown | None:
         """A proof that the explicit `gap` is positive, or at least not negative."""
-        gap = self._in_basic_symbols(through_monotone(gap, self.facts, self._assumed))
+        gap, opening = self._opened(gap)
         moments = {
             s: found
             for s in outermost(gap, quantities.Variance)
@@ -110,10 +102,22 @@ class Prover:
                     for pair in moments.items()
                     if form != gap
                 ]
-                return Shown(
-                    found.sign, (*links, *found.steps), (*found.conditions, *self._assumed)
-                )
+                said = sp.Tuple(*(step.expr for step in found.steps))
+                opening = [step for step in opening if not said.has(step.expr.lhs)]
+                return found.after(*opening, *links).provided(*self._assumed)
         return None
+
+    def _opened(self, gap: Expr) -> tuple[Expr, list[Step]]:
+        """The difference in symbols that the rules know, with the steps that lead there."""
+        plain, steps = through_monotone(gap, self.facts, self._assumed), []
+        if plain.atoms(quantities.Quantile) != gap.atoms(quantities.Quantile):
+            steps.append(Step(equation(gap, plain), "a monotone function keeps the quantiles"))
+        for symbol in outermost(plain, (Actuarial, Binder)):
+            if (basic := self._in_basic_symbols(symbol)) != symbol:
+                defined = isinstance(symbol, (quantities.Contract, quantities.Benefit))
+                reason = "definition" if defined else "an identity"
+                steps.append(Step(equation(symbol, in_discounts(basic)), reason))
+        return self._in_basic_symbols(plain), steps
 
     def _in_basic_symbols(self, expr: Basic) -> Basic:
         """Premiums, columns and annuities certain in terms of symbols that are means."""
@@ -202,11 +206,12 @@ class Prover:
                     facts = facts.bounded((marks[young] - marks[old], falls))
         return in_force_of_interest(expr.xreplace(marks)), marks, facts
 
-    def _elementary_sign(self, expr: Expr) -> Sign | None:
+    def _elementary_sign(self, expr: Expr, calculus: bool = True) -> Sign | None:
         masked, _, facts = self._masked(expr)
+        sign_of = sign if calculus else partial(sign, depth=0)
         try:
             found = [
-                sign(NormalForm(known).normal(piece), known)
+                sign_of(NormalForm(known).normal(piece), known)
                 for piece, known in cases(masked, facts)
             ]
         except SymactError:
@@ -222,24 +227,21 @@ class Prover:
         compared = dominance(factor, self.facts) if len(outermost(factor)) > 1 else None
         found = None if compared and compared.sign.strict else self._elementary_sign(factor)
         if found and (found.strict or not factor.has(Life)):
-            step = Step(
-                relation(factor, S.Zero, found), "by the signs of its parts, or of its derivatives"
-            )
-            obvious = not factor.is_Add
-            return Shown(found, () if obvious else (step,), spread_condition(factor))
+            steps = []
+            if factor.is_Add:
+                by_parts = self._elementary_sign(factor, calculus=False) == found
+                reason = BY_PARTS if by_parts else BY_CALCULUS
+                steps.append(Step(relation(factor, S.Zero, found), reason))
+            closing = "" if steps else BY_PARTS
+            return Shown(found, tuple(steps), spread_condition(factor), closing)
         compared = compared or dominance(factor, self.facts)
         if compared is None:
-            return found and Shown(found)
-        payoffs = [in_usual_rates(p, self.facts) for p in compared.payoffs if p != 0][:3] or [
-            S.Zero
-        ]
-        reason = Note("for a death at T = K + F the payoffs differ by {}", listed(payoffs, " or "))
-        if not any(s.name[0] in "KF" for p in payoffs for s in p.free_symbols if s.is_Dummy):
-            reason = Note("for every lifetime the payoffs differ by {}", listed(payoffs, " or "))
-        step = Step(
-            relation(factor, S.Zero, compared.sign), Note("{}, which never changes sign", reason)
-        )
-        return Shown(compared.sign, (step,), spread_condition(factor) * compared.sign.strict)
+            return found and Shown(found, closing=BY_PARTS)
+        return self._by_dominance(factor, compared)
+
+    def _by_dominance(self, gap: Expr, found: Dominance) -> Shown:
+        step = Dominated(relation(gap, S.Zero, found.sign), "dominance", found=found)
+        return Shown(found.sign, (step,), spread_condition(gap) * found.sign.strict)
 
     def _by_integrands(self, gap: Expr, strict: bool) -> Shown | None:
         sign_of = partial(self._sign_of_integrands, strict=strict)
@@ -260,11 +262,8 @@ class Prover:
                 )
                 links = (Step(equation(*pair), reason) for pair in pairs)
                 needed = (c for c in found.conditions if strict or c != SPREAD_OUT)
-                return Shown(
-                    found.sign,
-                    (*links, *found.steps),
-                    (*needed, *(c for proof in proofs if proof for c in proof.conditions)),
-                )
+                used = (c for proof in proofs if proof for c in proof.conditions)
+                return replace(found, conditions=(*needed, *used)).after(*links)
         return None
 
     def _sign_of_integrands(self, factor: Expr, strict: bool) -> Shown | None:
@@ -281,11 +280,7 @@ class Prover:
             and found.sign.strict
             and all(law.spreads_deaths_until() is S.Infinity for law in laws),
         )
-        steps = (
-            [Step(equation(factor, found.form), "as one sum or integral")]
-            if found.form is not None
-            else []
-        )
+        steps = [] if found.form is None else [Step(equation(factor, found.form), found.how)]
         endless = not self.facts.positive(delta) or factor.has(
             quantities.Expectation, quantities.Statistic
         )
@@ -297,6 +292,9 @@ class Prover:
             return Shown(
                 ZERO, (Step(equation(gap, S.Zero), "an identity"),), tuple(proof.conditions)
             )
+        compared = None if strict or len(outermost(gap)) < 2 else dominance(gap, self.facts)
+        if compared and compared.sign.side == 1:
+            return self._by_dominance(gap, replace(compared, sign=_WEAK))
         return self._by_factors(gap, strict, self._sign_of_factor)
 
     def _by_factors(
@@ -312,10 +310,12 @@ class Prover:
             return None
         if len(parts) < 2 or gap.has(*KINKS):
             return None
-        back, result = (
-            {mark: symbol for symbol, mark in marks.items()},
-            Shown(Sign(int(sp.sign(constant)), True)),
-        )
+        odd = [n for n, (factor, power) in enumerate(parts) if factor.is_Add and power == 1]
+        if constant < 0 and odd:
+            constant, parts = -constant, [*parts]
+            parts[odd[0]] = (-parts[odd[0]][0], 1)
+        back = {mark: symbol for symbol, mark in marks.items()}
+        result = Shown(Sign(int(sp.sign(constant)), True))
         for factor, power in parts:
             found = sign_of(factor.xreplace(back))
             if power % 2 == 0:
@@ -332,7 +332,12 @@ class Prover:
                 result.steps + found.steps,
                 result.conditions + found.conditions,
             )
-        return result if _suffices(result, strict) else None
+        if not _suffices(result, strict):
+            return None
+        product = constant * sp.Mul(*(factor**power for factor, power in parts))
+        factored = in_discounts(product.xreplace(back))
+        link = [Step(equation(gap, factored), "factorise")] * (factored != gap)
+        return replace(result, closing=BY_FACTORS).after(*link)
 
     def _by_normal_form(self, gap: Expr, strict: bool) -> Shown | None:
         """Under a law, or with no life, the difference may have an elementary closed form."""
@@ -354,12 +359,9 @@ class Prover:
                 steps = [Step(equation(gap, closed), "in closed form")] * (
                     len(forms) == 1 and closed != gap
                 )
-                steps.append(
-                    Step(
-                        relation(gap, S.Zero, overall),
-                        "by the signs of its parts, or of its derivatives",
-                    )
-                )
+                by_parts = len(forms) == 1 and sign(forms[0], known, 0) == overall
+                reason = BY_PARTS if by_parts else BY_CALCULUS
+                steps.append(Step(relation(gap, S.Zero, overall), reason))
                 found = Shown(overall, tuple(steps), tuple(conditions))
                 if _suffices(found, strict):
                     return found
@@ -389,9 +391,7 @@ class Prover:
             found = None if simpler is None else self._directly(simpler, strict)
             if found and (proof := identity(gap - simpler, self.problem)):
                 link = Step(equation(gap, in_usual_rates(simpler, self.facts)), "an identity")
-                return Shown(
-                    found.sign, (link, *found.steps), (*found.conditions, *proof.conditions)
-                )
+                return found.after(link).provided(*proof.conditions)
         return None
 
     def _by_bounds(self, gap: Expr, strict: bool) -> Shown | None:
@@ -412,7 +412,8 @@ class Prover:
         quantiles = [symbol for symbol in parts if isinstance(symbol, quantities.Quantile)]
         for symbol in quantiles + sorted(symbols, key=_bounded_first):
             for lemma in self._bounds_on(symbol, symbols if pairs else []):
-                smaller = _replaced(gap, symbol, self._in_basic_symbols(lemma.bound))
+                bound = self._in_basic_symbols(lemma.bound)
+                smaller = _replaced(gap, symbol, bound)
                 if not self.plausible(smaller):
                     continue
                 gain = self._gain(gap, lemma)
@@ -432,6 +433,7 @@ class Prover:
                         Sign(1, gain.strict or rest.sign.strict),
                         steps,
                         (*conditions, *rest.conditions),
+                        "" if gap == lemma.sign.side * (symbol - bound) else BY_BOUNDS,
                     )
         return None
 

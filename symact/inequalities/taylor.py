@@ -46,6 +46,8 @@ class Expansion:
     bounds: tuple[Expr, Expr] | None
     steps: tuple[Step, ...]
     obstacle: str = ""
+    rule: str = ""
+    """The name of the inequality that dropping the remainder gives."""
 
 
 def proved_equal(left: Expr, right: Expr, problem: Problem) -> bool:
@@ -125,10 +127,13 @@ def expand(
         return failed(f"the sign of derivative {last} of g changes, or could not be shown", steps)
     if last % 2 and curvature != ZERO:
         return failed("an odd power in the remainder takes both signs; use the next order", steps)
-    steps.append(
-        Step(relation(slope_at(last, xi), S.Zero, curvature), "on the whole range of the lifetime")
-    )
-    steps.append(Step(relation(symbol, S.Zero, curvature), "an even power is never negative"))
+    shape = {1: "convex", -1: "concave", 0: "linear"}[curvature.side]
+    fact = f"the function is {shape}" if order == 1 else f"derivative {last} keeps its sign"
+    steps += [
+        Step(relation(slope_at(last, xi), S.Zero, curvature), f"{fact} over the whole range"),
+        Step(relation(symbol, S.Zero, curvature), "an even power is never negative"),
+    ]
+    name = "Jensen's inequality" if order == 1 else "Taylor's theorem"
     tangent = series(point, lambda j: (variable - point) ** j, range(last))
     bounds = None
     if with_bounds:
@@ -146,6 +151,7 @@ def expand(
         curvature,
         bounds,
         tuple(steps),
+        rule=f"{name}: drop the remainder",
     )
 
 

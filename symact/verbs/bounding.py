@@ -167,9 +167,7 @@ def taylor(
     found = expand(g, variable, lifetime, problem, _order(order), point)
     steps = found.steps
     if found.sign:
-        steps += (
-            Step(relation(found.subject, found.approximation, found.sign), "drop the remainder"),
-        )
+        steps += (Step(relation(found.subject, found.approximation, found.sign), found.rule),)
     return _result(found.subject, found, steps, problem)
 
 

@@ -2,9 +2,11 @@
 
 import signal
 import time
+import traceback
 import warnings
 from collections import namedtuple
 from decimal import Decimal
+from pathlib import Path
 
 from sympy import Derivative, Integral, Product, Subs, Sum
 
@@ -27,6 +29,12 @@ class Hang(BaseException):
 
 def _hang(*_):
     raise Hang
+
+
+def _place(hang):
+    frames = traceback.extract_tb(hang.__traceback__)
+    own = [frame for frame in frames if "site-packages" not in frame.filename][:-1]
+    return " > ".join(f"{Path(frame.filename).stem}.{frame.name}" for frame in own[-6:])
 
 
 def call_text(verb, case):
@@ -121,10 +129,10 @@ def _attempt(verb, case, expected):
                 complaint = f"says that {error}"
         except Unsure:
             kinds.append("abstained")
-        except Hang:
+        except Hang as hang:
             kinds.append("too slow")
             # The other verbs promise no limit on their time.
-            complaint = "overruns its timeout" if verb == "check" else None
+            complaint = f"overruns its timeout in {_place(hang)}" if verb == "check" else None
         except Exception as error:
             complaint = f"raises {error!r:.200}"
     for warning in caught:

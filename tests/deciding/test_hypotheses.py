@@ -79,10 +79,31 @@ def test_limits_in_other_verbs():
         ("abar(x, y) >= delta*abar(x)*abar(y)", None, "Chebyshev"),
         ("median(T(x)) <= 2*ering(x)", None, "Markov"),
         ("abar(x) <= 1/(delta + mu(x))", "ageing", "never falls"),
+        ("Abar(x, moment=2) > Abar(x)**2", None, "Cauchy-Schwarz"),
+        ("t*p(x, t=t) <= ering(x)", None, "Markov"),
+        ("Abar(x) > v**ering(x)", None, "Jensen"),
+        (
+            "A(x) < Abar(x)",
+            None,
+            "dominance",
+        ),
+        ("d < delta", None, "calculus"),
     ],
 )
-def test_each_rule_has_its_step(claim, law, rule):
-    assert any(rule in step.reason for step in check(claim, law).steps)
+def test_the_last_step_of_an_inequality_names_its_rule(claim, law, rule):
+    verdict = check(claim, law)
+    assert verdict.steps[-1].expr in (verdict.claim, verdict.claim.reversed)
+    assert rule in verdict.steps[-1].reason
+
+
+def test_dominance_shows_the_payoffs():
+    shown = str(check("abar(x) < adue(x)").steps[0])
+    assert shown.startswith("ä_x - ā_x = E[ä_{(K(x)+1)⌉} - ā_{T(x)⌉}]")
+
+
+def test_a_weak_inequality_by_dominance_needs_no_condition():
+    verdict = check("abar(x, y) <= abar(x)")
+    assert (verdict.status, verdict.conditions) == ("proved", ())
 
 
 def test_only_a_law_whose_force_never_falls_inherits_ageing():
