@@ -3,8 +3,10 @@ import sys
 import time
 
 import pytest
+import sympy as sp
 
 from symact import LimitError, budget, check, express, parse
+from symact.algebra.rational import lowest_terms
 from symact.text import parsing
 
 HARD = "abar(x, y)**2 <= abar(x, x)*abar(y, y)"
@@ -79,3 +81,10 @@ def test_express_tells_a_time_out_from_no_relation():
     assert (bool(late), late.timed_out, bool(none), none.timed_out) == (False, True, False, False)
     assert "time ran out" in str(late)
     assert "found no relation" in str(none)
+
+
+def test_a_fraction_in_many_variables_is_refused_before_it_can_hang():
+    letters = sp.symbols("a:z", positive=True)
+    above, below = sp.Mul(*letters) ** 3 + sum(letters), sp.Mul(*letters) ** 2 * letters[0] - 7
+    with pytest.raises(LimitError, match="fraction to cancel"):
+        lowest_terms(above / below)

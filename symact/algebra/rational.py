@@ -5,7 +5,7 @@ Atoms count as independent. That can miss an identity, but can never invent one.
 
 from collections import Counter
 from collections.abc import Iterator
-from math import gcd, lcm
+from math import gcd, lcm, prod
 from typing import Any
 
 import sympy as sp
@@ -21,6 +21,7 @@ Quotient = tuple[Any, Counter[Any]]
 
 TRIAL_DIVISORS = 10_000
 _HIGHEST_POWER_OF_A_SUM = 200
+_MOST_DIGITS_IN_A_GCD = 300_000
 
 
 def _atom_powers(expr: Expr) -> Iterator[tuple[Expr, Expr, Expr]]:
@@ -164,6 +165,7 @@ class Atoms:
         denominator = self._multiplied_out(below)
         if len(above) > 1 and len(denominator) > 1:
             _require_a_small_degree(above, denominator)
+            _pay_for_a_gcd(above, denominator)
         return metered(lambda: above.cancel(denominator))
 
 
@@ -171,6 +173,14 @@ def _require_a_small_degree(*polynomials: Any) -> None:
     """SymPy lists every power up to the highest, and cannot be stopped while it does."""
     highest = max(degree for each in polynomials for degree in each.degrees())
     limits.require_at_most(highest, limits.EXPONENT, "the degree of a polynomial")
+
+
+def _pay_for_a_gcd(first: Any, second: Any) -> None:
+    """SymPy packs all the variables into one integer, whose gcd cannot be interrupted."""
+    deflated = first.deflate(second)[1]
+    digits = min(prod(1 + degree / 2 for degree in each.degrees()) for each in deflated)
+    limits.require_at_most(digits, _MOST_DIGITS_IN_A_GCD, "the size of a fraction to cancel")
+    spend(digits**2 / 20_000)
 
 
 def cancels(expr: Expr) -> bool:
