@@ -31,6 +31,20 @@ def _group(tokens: list[str], start: int) -> tuple[list[str], int]:
     return tokens[start + 1 :], len(tokens)
 
 
+def _cases(tokens: list[str], start: int) -> tuple[list[list[str]], int]:
+    """The rows of the environment that opens at `start`, and the position after it."""
+    rows, depth = [list[str]()], 1
+    for place in range(start + 1, len(tokens)):
+        depth += tokens[place].startswith(r"\begin") - tokens[place].startswith(r"\end")
+        if depth == 0:
+            return rows, place + 1
+        if depth == 1 and tokens[place] == r"\\":
+            rows.append([])
+        else:
+            rows[-1].append(tokens[place])
+    return rows, len(tokens)
+
+
 def _measured(tokens: list[str], small: bool = False) -> float:
     total, place = 0.0, 0
     while place < len(tokens):
@@ -50,9 +64,8 @@ def _measured(tokens: list[str], small: bool = False) -> float:
             words, place = _group(tokens, place + 1)
             total += _LETTER_IN_TEXT * len(words)
         elif token == r"\begin{cases}":
-            end = len(tokens) - tokens[::-1].index(r"\end{cases}") - 1
-            total += 4 + max(map(width, "".join(tokens[place + 1 : end]).split("\\\\")))
-            place = end + 1
+            rows, place = _cases(tokens, place)
+            total += 4 + max(_measured(row, small) for row in rows)
         else:
             unspaced = small and token in (*_SIGNS, *_RELATIONS)
             total += 0 if token in "{}" else 1.55 if unspaced else _WIDTHS.get(token, _LETTER)
