@@ -26,6 +26,7 @@ def main(arguments: list[str] | None = None) -> int:
     parser.add_argument("--latex", metavar="FILE", help="write a LaTeX report")
     parser.add_argument("--style", choices=("portable", "actuarialsymbol"), default="portable")
     parser.add_argument("--steps", action="store_true", help="put each proof's steps in the report")
+    parser.add_argument("--cells", action="store_true", help="list the cells of each table")
     parser.add_argument(
         "--table", metavar="FILE", help="the life table for Skoog and Ciecka's Table 1"
     )
@@ -39,10 +40,10 @@ def main(arguments: list[str] | None = None) -> int:
     try:
         for name in options.papers or papers:
             done.append(papers[name]())
-            print(report.as_text(done[-1]), flush=True)
+            print(report.as_text(done[-1], options.cells), flush=True)
         if options.latex:
             Path(options.latex).write_text(
-                report.as_latex(done, options.style, options.steps), "utf-8"
+                report.as_latex(done, options.style, options.steps, options.cells), "utf-8"
             )
     except (SymactError, OSError) as error:
         print(f"proofs: {error}", file=sys.stderr)

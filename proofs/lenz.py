@@ -1,10 +1,10 @@
 """V. Lenz, On some joint-life annuities, Aktuárské vědy 4 (1933), 97-102."""
 
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import combinations, product
 from math import comb
 
-from sympy import Add, Eq, Expr, Integral, Rational, exp, expand, log, oo, symbols
+from sympy import Add, Eq, Expr, Integral, Rational, Symbol, exp, expand, log, oo, symbols
 
 from proofs.record import Cell, Paper
 from symact import Makeham, mean_value
@@ -27,6 +27,10 @@ from symact.notation import (
 )
 
 MOST_LIVES = 6
+SUMS = (
+    "S_j adds, over each group of j lives and each life outside it, that life's force of mortality"
+    " times the group's annuity, both n years on"
+)
 UNCHECKED = "Makeham constants for the H^M table that were not checked against a printed source"
 _C, _G, _S = (
     10 ** Rational(logarithm) for logarithm in ("0.03965686", "-0.0004568", "-0.002689327")
@@ -46,16 +50,40 @@ def on_death(dead: Expr, *survivors: Expr) -> Expr:
     return mu(dead + t) * abar(*(life + t for life in survivors))
 
 
-def general_law(lives: Sequence[Expr], number: int, exact: bool) -> Expr:
-    """The law of payment for exactly, or at least, `number` of the lives."""
-    parts = [int(number == len(lives) or not exact)]
-    for size in range(number, len(lives)):
-        weight = (-1) ** (size - number) * (
-            comb(size, number) if exact else comb(size - 1, number - 1)
+def _weights(count: int, number: int, exact: bool) -> dict[int, int]:
+    """The coefficient of each S_j in the law for exactly, or at least, `number` of the lives."""
+    return {
+        size: (-1) ** (size - number)
+        * (comb(size, number) if exact else comb(size - 1, number - 1))
+        for size in range(number, count)
+    }
+
+
+def _general_law(record: Paper, lives: Sequence[Expr], number: int, exact: bool) -> None:
+    """S_j adds up the payments for each death that leaves a given group of j lives."""
+    annuity = abar((exactly if exact else at_least)(number, *lives))
+    sums = {
+        size: Add(
+            *(
+                on_death(dead, *group)
+                for group in combinations(lives, size)
+                for dead in lives
+                if dead not in group
+            )
         )
-        for group in combinations(lives, size):
-            parts += [weight * on_death(dead, *group) for dead in lives if dead not in group]
-    return Add(*parts)
+        for size in range(1, len(lives))
+    }
+    names = {size: Symbol(f"S_{size}") for size in sums}
+    weights = _weights(len(lives), number, exact)
+    law = Add(int(number == len(lives) or not exact), *(w * names[j] for j, w in weights.items()))
+    form = mean_value(annuity)
+    holds = form.proof and _same(form.payment, law.xreplace({names[j]: sums[j] for j in sums}))
+    record.derives(
+        f"{'exactly' if exact else 'at least'} {number} of {len(lives)}",
+        holds,
+        Eq(annuity, law * abar(*lives), evaluate=False),
+        SUMS if (len(lives), number, exact) == (2, 1, True) else "",
+    )
 
 
 def _same(found: Expr, printed: Expr) -> bool:
@@ -70,10 +98,9 @@ def _same(found: Expr, printed: Expr) -> bool:
     return bool(expand(in_order(found) - in_order(printed)) == 0)
 
 
-def _formula(record: Paper, number: str, annuity: Expr, printed: Expr, show: bool = True) -> None:
+def _formula(record: Paper, number: str, annuity: Expr, printed: Expr) -> None:
     form = mean_value(annuity)
-    holds = form.proof and _same(form.payment, printed)
-    record.derives(number, holds, form.formula if show else annuity, working=form if show else None)
+    record.derives(number, form.proof and _same(form.payment, printed), form.formula, working=form)
 
 
 def paper(most_lives: int = MOST_LIVES) -> Paper:
@@ -95,16 +122,8 @@ def paper(most_lives: int = MOST_LIVES) -> Paper:
     three_lives(record, v**t * p(x, y, z, t=t))
     for count in range(1, most_lives + 1):
         lives = symbols(f"x_1:{count + 1}", nonnegative=True)
-        for number in range(1, count + 1):
-            for exact, status in ((True, exactly), (False, at_least)):
-                name = f"{'exactly' if exact else 'at least'} {number} of {count}"
-                _formula(
-                    record,
-                    name,
-                    abar(status(number, *lives)),
-                    general_law(lives, number, exact),
-                    False,
-                )
+        for number, exact in product(range(1, count + 1), (True, False)):
+            _general_law(record, lives, number, exact)
     table(record)
     return record
 

@@ -1,16 +1,19 @@
 """The results as a table for the terminal, and as a LaTeX document."""
 
 import re
+import textwrap
 from collections.abc import Iterator, Sequence
 
 from proofs.record import Cell, Paper, Result
-from symact import Verdict, latex
+from symact import Verdict, latex, pretty
 
-_WIDEST = 96
+_WIDEST = 120
+_INDENT = " " * 31
 _PREAMBLE = r"""\documentclass[10pt]{article}
 \usepackage[margin=20mm]{geometry}
-\usepackage{amsmath,amssymb,adjustbox,multicol%s}
+\usepackage{amsmath,amssymb,multicol%s}
 \setlength{\parindent}{0pt}
+\allowdisplaybreaks
 \title{Five papers, machine-checked by symact}
 \author{}\date{}
 \begin{document}
@@ -28,15 +31,23 @@ def _worth_showing(result: Result) -> list[Cell]:
     return [cell for cell in result.cells if cell.printed != cell.shown]
 
 
-def as_text(paper: Paper) -> str:
+def as_text(paper: Paper, cells: bool = False) -> str:
     lines = [paper.title]
     for result in paper.results:
-        statement = "" if result.statement is None else str(result.statement)
-        statement = statement if len(statement) <= _WIDEST else statement[: _WIDEST - 3] + "..."
         status = f"SURPRISE: {result.status}" if result.surprising else result.status
-        remark = f"  [{result.remark}]" if result.remark and statement else result.remark
-        lines.append(f"  {result.number:<19}{status:<9} {statement}{remark}")
-        lines += [f"{'':32}{line}" for line in _listed(_worth_showing(result))]
+        words = result.remark
+        if result.statement is not None:
+            words = pretty(result.statement) + (f"  [{words}]" if words else "")
+        start = f"  {result.number:<19}{status:<9} "
+        lines += textwrap.wrap(
+            words,
+            _WIDEST,
+            initial_indent=start,
+            subsequent_indent=_INDENT + "  ",
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
+        lines += [_INDENT + line for line in _listed(_worth_showing(result) if cells else [])]
     return "\n".join(lines) + "\n"
 
 
@@ -56,12 +67,7 @@ def _words(text: str) -> str:
     )
 
 
-def _fitted(mathematics: str) -> str:
-    box = r"\adjustbox{max width=\dimexpr\linewidth-2em, max totalheight=0.85\textheight}"
-    return rf"\nopagebreak\smallskip\hspace*{{2em}}{box}{{$\displaystyle {mathematics}$}}\par"
-
-
-def as_latex(papers: Sequence[Paper], style: str, steps: bool = False) -> str:
+def as_latex(papers: Sequence[Paper], style: str, steps: bool = False, cells: bool = False) -> str:
     lines = [_PREAMBLE % (",actuarialsymbol" if style == "actuarialsymbol" else "")]
     for paper in papers:
         lines.append(rf"\section*{{{_words(paper.title)}}}")
@@ -72,8 +78,8 @@ def as_latex(papers: Sequence[Paper], style: str, steps: bool = False) -> str:
             lines.append(rf"\medskip\textbf{{{_words(result.number)}}}\quad {status}{remark}\par")
             shown = result.working if steps and result.working is not None else result.statement
             if shown is not None:
-                lines.append(_fitted(latex(shown, style)))
-            if result.cells:
-                cells = "\\\\\n".join(map(_words, _listed(result.cells)))
-                lines.append(rf"\begin{{multicols}}{{3}}\scriptsize {cells}\end{{multicols}}")
+                lines.append(latex(shown, style, prose=True) + "\n")
+            if cells and result.cells:
+                listed = "\\\\\n".join(map(_words, _listed(result.cells)))
+                lines.append(rf"\begin{{multicols}}{{3}}\scriptsize {listed}\end{{multicols}}")
     return "\n".join([*lines, r"\end{document}", ""])

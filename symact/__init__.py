@@ -38,7 +38,7 @@ from symact.verbs.derivation import Derivation, derive
 from symact.verbs.enclosing import enclose
 from symact.verbs.evaluation import value
 from symact.verbs.products import family_income, refund_annuity, refund_premium
-from symact.verbs.typesetting import latex
+from symact.verbs.typesetting import latex, pretty
 
 if TYPE_CHECKING:
     from symact.inequalities.random_times import stationary
@@ -77,8 +77,8 @@ __all__ = [
     "MissingExtraError", "NotationError", "Pareto", "ParseError", "Perks", "PrecisionError", "Siler",
     "StandardUltimate", "SymactError", "TableError", "UnsupportedError", "Verdict", "Weibull",
     "approximate", "bound", "check", "derive", "enclose", "equivalent_age", "express",
-    "family_income", "find", "latex", "mean_value", "parse", "refund_annuity", "refund_premium",
-    "simplify", "stationary", "tabulate", "taylor", "value", "vectorize",
+    "family_income", "find", "latex", "mean_value", "parse", "pretty", "refund_annuity",
+    "refund_premium", "simplify", "stationary", "tabulate", "taylor", "value", "vectorize",
 ]  # fmt: skip
 
 

@@ -1,9 +1,10 @@
-"""`latex`."""
+"""`latex` and `pretty`."""
 
 from typing import Any
 
 from symact.display.results import Displayed
 from symact.symbols import latex as printing
+from symact.symbols.unicode import unicode
 from symact.text.arguments import as_basic
 
 
@@ -24,3 +25,12 @@ def latex(expr: Any, style: str = "portable", *, prose: bool = False) -> str:
         return str(own(style))
     text = printing.latex(as_basic(expr), style)
     return f"\\[\n{text}\n\\]" if prose else text
+
+
+def pretty(expr: Any) -> str:
+    """An expression or a claim in actuarial notation, as results print it in a terminal.
+
+    >>> print(pretty("A(x) = 1 - d*adue(x)"))
+    A_x = 1 - d·ä_x
+    """
+    return str(expr) if isinstance(expr, Displayed) else unicode(as_basic(expr))

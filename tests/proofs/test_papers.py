@@ -30,3 +30,15 @@ def test_a_surprise_fails_the_run(monkeypatch, capsys):
     monkeypatch.setattr(queen_mary, "paper", lambda: record)
     assert main(["queen-mary"]) == 1
     assert "2 surprises" in capsys.readouterr().out
+
+
+def test_the_report_is_in_notation_and_lists_cells_only_when_asked(monkeypatch, capsys):
+    record = Paper("short")
+    record.proves("(1)", "A(x) = 1 - d*adue(x)")
+    record.compares("table", "", [Cell("age 40", "1.0", 1.06)], 0.1)
+    monkeypatch.setattr(queen_mary, "paper", lambda: record)
+    main(["queen-mary"])
+    plain = capsys.readouterr().out
+    assert "A_x = 1 - d·ä_x" in plain and "age 40" not in plain
+    main(["queen-mary", "--cells"])
+    assert "age 40: 1.1, printed 1.0" in capsys.readouterr().out
