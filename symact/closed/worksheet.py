@@ -91,8 +91,8 @@ class Worksheet:
 
     def variable(self, **assumptions: bool) -> Expr:
         """The new variable of a substitution."""
-        letters = (name for name in ("w", "xi", "eta", "w_1") if name not in self.taken)
-        return sp.Dummy(next(letters, "w_2"), **assumptions)
+        letters = (name for name in ("u", "xi", "eta", "u_1") if name not in self.taken)
+        return sp.Dummy(next(letters, "u_2"), **assumptions)
 
     def announced(self, reason: str, expr: Expr) -> str:
         """`reason`, followed by the meaning of each name that `expr` is the first to use."""

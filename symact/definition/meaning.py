@@ -12,13 +12,16 @@ from symact.definition.columns import COLUMNS, define_expectation
 from symact.definition.interest import define_nominal, define_uniform_factor
 from symact.symbols import quantities
 from symact.symbols.base import ABSENT, Actuarial
-from symact.symbols.statuses import Status, Term, lives, term_lengths
+from symact.symbols.statuses import Group, Status, Term, lives, term_lengths
 
 _DEFINITIONS: dict[type, tuple[Callable[[Any], Expr | None], str]] = {
     quantities.Survival: (probabilities.define_survival, "independent lives"),
     quantities.Density: (probabilities.define_density, "independent lives"),
     quantities.Force: (probabilities.define_force, "independent lives"),
-    quantities.Failure: (probabilities.define_failure, "q in terms of p"),
+    quantities.Failure: (
+        probabilities.define_failure,
+        "the chance of dying is a fall in the chance of living",
+    ),
     quantities.Expectation: (define_expectation, "definition"),
     quantities.Accumulation: (
         benefits.define_accumulation,
@@ -59,6 +62,8 @@ def define(symbol: Basic) -> Expr | None:
 
 def reason_for(symbol: Basic) -> str:
     entry = _entry(symbol)
+    if entry and isinstance(getattr(symbol, "status", None), Group) and "independent" in entry[1]:
+        return "inclusion and exclusion, for independent lives"
     return entry[1] if entry else ""
 
 

@@ -11,6 +11,7 @@ from symact.definition.meaning import define
 from symact.explanation.fingerprints import LINKED_RATES, Fingerprints
 from symact.explanation.lines import neat, parts_of
 from symact.symbols import quantities
+from symact.symbols.statuses import Life
 from symact.symbols.steps import Note, equation, listed
 from symact.symbols.variables import d, delta, i, v
 
@@ -64,6 +65,21 @@ def only_moves_factors(before: Basic, after: Basic) -> bool:
     return bool(same and before.has(Total) and not relations_used(before, after))
 
 
+def _weights(before: Basic, after: Basic) -> Basic | None:
+    """Where one total becomes several of the same chance, the equation between its weights."""
+    totals = [
+        [part for part in parts_of(line) if isinstance(part, Total)] for line in (before, after)
+    ]
+    if len(totals[0]) != 1 or len(totals[1]) < 2 or before != totals[0][0]:
+        return None
+    chance = sp.Mul(*(factor for factor in sp.Mul.make_args(before.body) if factor.has(Life)))
+    if any(total.args[1:] != before.args[1:] for total in totals[1]):
+        return None
+    weights = after.xreplace({total: total.body / chance for total in totals[1]})
+    sides = before.body / chance, weights
+    return equation(*sides) if not weights.has(Life) and Fingerprints().agree(*sides) else None
+
+
 def in_words(before: Basic, after: Basic) -> str:
     words = "collect terms" if sp.count_ops(after) < sp.count_ops(before) else "rearrange"
     if 0 < _count(before) < _count(after):
@@ -73,4 +89,6 @@ def in_words(before: Basic, after: Basic) -> str:
     elif sp.denom(after).is_Add != sp.denom(before).is_Add and not after.is_Atom:
         words = "rearrange the fraction"
     used = relations_used(before, after)
+    if used and (weights := _weights(before, after)) is not None:
+        words = Note("{}: {}", words, weights)
     return Note("{}, with {}", words, listed(used, " and ")) if used else words

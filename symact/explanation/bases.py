@@ -51,7 +51,8 @@ def _year_by_year(total: Any, here: Setting) -> Iterator[Rewrite]:
         time = chance.time if isinstance(chance, Survival) else chance.defer
         if time.has(found.variable) and time.has(year.variable) and all_alive(chance.status):
             changes[chance] = in_two_stretches(chance, time.xreplace({year.variable: S.Zero}))
-    yield Rewrite(replaced(found, changes, Total), "year by year")
+    words = "year by year: survive the whole years, and then part of the next"
+    yield Rewrite(replaced(found, changes, Total), words if changes else "year by year")
 
 
 def _spread(product: Expr) -> Expr:

@@ -34,9 +34,10 @@ def by_lemmas(expr: Expr, kind: Any, ranks: tuple[Rank, ...], problem: Problem) 
     for part in (part for part in parts_of(expr) if isinstance(part, kind) and part.has(Life)):
         rules = (rule for rule in RULES if rule.rank in ranks and isinstance(part, rule.kind))
         if found := next((new for rule in rules for new in rule.rewrites(part, here)), None):
-            changes[part] = found.result
+            changes[part], words = found.result, found.reason
     if changes:
-        yield replaced(expr, changes), listed([*map(equation, changes, changes.values())], " and ")
+        used = listed([*map(equation, changes, changes.values())], " and ")
+        yield replaced(expr, changes), words if expr in changes else used
 
 
 def varying_certain(symbol: Any) -> Expr | None:

@@ -23,6 +23,7 @@ from symact.symbols.quantities import Nominal
 from symact.symbols.statuses import Life
 from symact.symbols.steps import Note, Step, equation, listed
 from symact.symbols.unicode import unicode
+from symact.symbols.variables import v
 
 _ATTEMPTS = 3
 _LONGEST_QUOTE = 70
@@ -169,7 +170,9 @@ def _assembled(ends: list[Basic], path: Sequence[Trail], mover: Mover) -> Chain:
     lines = [ends[1], *(link.line for link in backwards)]
     reached, wanted = forwards[-1].line if forwards else ends[0], lines[-1]
     if forwards and algebra.only_moves_factors(reached, wanted):
-        forwards[-1] = forwards[-1]._replace(line=wanted)
+        last = forwards[-1]
+        moved = Note("{}; move a power of {}", last.reason, v) if reached != wanted else last.reason
+        forwards[-1] = last._replace(line=wanted, reason=moved)
     elif reached != wanted or not (forwards or backwards):
         forwards.append(Link(wanted, algebra.in_words(reached, wanted)))
     returning = (link._replace(line=line) for line, link in zip(lines, backwards, strict=False))

@@ -84,10 +84,10 @@ def _by_the_table(symbol: Any, here: Setting) -> Iterator[Rewrite]:
     else:
         return
     if here.mentions(alive, quantities.Deaths) or not here.mentions(quantities.Commutation):
-        yield lemma(plain / alive(life), "in terms of the table")
+        yield lemma(plain / alive(life), "by the life table")
     if here.mentions(quantities.Commutation):
         result = scaled / (discounted(life, i) * discount(i, time))
-        yield Rewrite(result, "in commutation functions, which hold the discount")
+        yield lemma(result, "commutation functions")
 
 
 def by_groups(status: Status) -> list[tuple[Expr, Status]]:

@@ -65,7 +65,7 @@ def _linear_in_one_part(statistic: Any, here: Setting) -> Iterator[Rewrite]:
 def _as_a_symbol(statistic: Any, here: Setting) -> Iterator[Rewrite]:
     found = as_symbols(statistic) if statistic.given is S.true else None
     if found is not None and isinstance(found := neat(found), quantities.OnStatus):
-        yield Rewrite(found, "definition, as a mean")
+        yield lemma(found, "definition")
 
 
 def _by_moments(statistic: Any, here: Setting) -> Iterator[Rewrite]:

@@ -188,7 +188,7 @@ def _reductions(claim: Any, sides: list[Expr], problem: Problem, proof: Identity
     def neat(expr: Expr) -> Expr:
         return in_usual_rates(factored(columns.written(expr)), problem.facts)
 
-    how = "in terms of the table"
+    how = "by the life table"
     if proof.method == "assumption":
         names = sorted({life.assume for life in sp.Tuple(*sides).atoms(Life) if life.assume})
         how = "year by year, under " + " and ".join(ASSUMPTIONS[name].words for name in names)

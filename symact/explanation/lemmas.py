@@ -256,7 +256,7 @@ def _expectation_by_table(symbol: Any, here: Setting) -> Iterator[Rewrite]:
     if isinstance(life, Life) and here.mentions(quantities.YearsAhead):
         late = 0 if term is S.Infinity else quantities.YearsAhead(life.aged(term))
         lived = quantities.YearsAhead(life) - late
-        yield lemma(lived / quantities.Survivors(life), "in terms of the table")
+        yield lemma(lived / quantities.Survivors(life), "by the life table")
 
 
 _SUMMED = {

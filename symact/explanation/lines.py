@@ -86,7 +86,10 @@ def _trivial(symbol: Any) -> Expr:
     return S.One if (symbol.defer, symbol.pays) == (0, 1) else symbol
 
 
-def _with_joined_powers(product: Expr) -> Expr:
+def joined_powers(product: Expr) -> Expr:
+    """v·vⁿ as vⁿ⁺¹."""
+    if not product.is_Mul:
+        return product
     powers: dict[Expr, Expr] = {}
     for base, power in (factor.as_base_exp() for factor in product.args):
         powers[base] = powers.get(base, 0) + power
@@ -116,7 +119,7 @@ def neat(expr: Basic) -> Basic:
         spread = sp.expand_mul(expr.exp)
         return expr.base**spread if sp.count_ops(spread) < sp.count_ops(expr.exp) else expr
     if expr.is_Mul:
-        return _with_joined_powers(expr)
+        return joined_powers(expr)
     if isinstance(expr, Series) and expr.high - expr.low == 1:
         return neat(expr.body.xreplace({expr.variable: expr.low}))
     if isinstance(expr, (Series, Area)):

@@ -27,7 +27,8 @@ _SIDES = {1: "never negative", -1: "never positive", 0: "zero"}
 
 def dominance_steps(step: Dominated, problem: Problem) -> list[Step]:
     gap, found = step.expr.lhs, step.found
-    side, markov = _SIDES[found.sign.side], _is_markov(gap)
+    side = _SIDES[found.sign.side] + ", and not always 0" * found.sign.strict
+    markov = _is_markov(gap)
     if not markov and (mean := _as_one_mean(gap, problem)) is not None:
         return [
             Step(equation(gap, mean), "each value is the mean of its payoff"),

@@ -80,7 +80,7 @@ def _name(symbol: Expr, value: Expr) -> str:
     if len({len(lives(s.status)) for s in symbols}) > 1:
         return "independent lives" if not benefits else "inclusion and exclusion of the lives"
     if any(isinstance(s, quantities.Column) for s in symbols):
-        return "in terms of the table"
+        return "by the life table"
     if not benefits and not any(isinstance(s, quantities.Expectation) for s in symbols):
         return "by the chances of surviving"
     steps = {one.age - other.age for one in people for other in people} - {0}

@@ -96,7 +96,7 @@ def _of_the_living(derivative: Any, here: Setting) -> Iterator[Rewrite]:
         elif isinstance(symbol.status, Life):
             ratio = quantities.Survivors(symbol.status.aged(symbol.time))
             ratio /= quantities.Survivors(symbol.status)
-            first = Rewrite(sp.Derivative(ratio, variable, evaluate=False), "in terms of the table")
+            first = Rewrite(sp.Derivative(ratio, variable, evaluate=False), "by the life table")
             yield Rewrite(ratio * (now - then), "the quotient rule", first=(first,))
 
 
@@ -131,7 +131,7 @@ def _of_a_present_value(insured: bool, derivative: Any, here: Setting) -> Iterat
     if term is not S.Infinity and (stretch := speed + slope(term, variable)) != 0:
         at_the_end = (Force(later(alive, term)) if has_order(core) else -force) if insured else 1
         result += stretch * at_the_end * discount(symbol.rate, term) * holding(alive, term)
-    yield lemma(result, "the derivative as the life ages")
+    yield lemma(result, "a value grows by interest and survivorship, less what it pays out")
 
 
 RULES = [

@@ -1,5 +1,6 @@
 """A derivation as a book would give it: its lines, and its result in actuarial notation."""
 
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
@@ -18,16 +19,18 @@ from symact.definition.meaning import define
 from symact.errors import SymactError
 from symact.explanation.certain import Line, by_lemmas, in_annuities_certain, varying_certain
 from symact.explanation.chains import chain_between, holds, in_public
-from symact.explanation.lines import parts_of, replaced
+from symact.explanation.lines import joined_powers, parts_of, replaced
 from symact.explanation.rules import Rank
 from symact.problem.posing import Problem
+from symact.symbols import builders as b
 from symact.symbols import quantities
-from symact.symbols.base import Actuarial, Label
+from symact.symbols.base import PAYMENT_TIME, Actuarial, Label
 from symact.symbols.statuses import Group, Joint, Life, Ordered, contestants, joint_members
 from symact.symbols.steps import Note, Step, equation, listed
 from symact.symbols.variables import v
 
 _SECONDS_FOR_A_FORM = 2.5
+_BY_MOMENTS = "in the moments of the lifetime"
 _SPECIAL = (sp.uppergamma, sp.hyper, sp.erfc, sp.expint)
 
 
@@ -54,11 +57,17 @@ class Writer:
 
     def _shown(self, line: Expr) -> Basic:
         line = upright(line, self.problem.facts)
-        return self.problem.public(in_yearly_rates(line) if self.yearly else line)
+        if self.yearly:
+            line = in_yearly_rates(line)
+            line = sp.Add(*map(joined_powers, sp.Add.make_args(line)))
+        return self.problem.public(_with_moments(line))
 
     def _working(self) -> list[Step]:
         public, in_full = self.problem.public, self.deriver.sheet.in_full
-        return [Step(public(in_full(e)), why, self._shown(e)) for e, why in self.deriver.lines]
+        return [
+            Step(public(in_full(e)), why if _with_moments(e) == e else _BY_MOMENTS, self._shown(e))
+            for e, why in self.deriver.lines
+        ]
 
     def _step(self, shown: Basic, reason: str) -> Step:
         """One that shows the result in another form."""
@@ -75,6 +84,8 @@ class Writer:
                     kept[: lines.index(step.shown)],
                     Step(step.expr, first.reason, first.shown),
                 )
+            elif kept and step.reason == "simplify" and _is_as_long(step.shown, lines[-1]):
+                step = Step(step.expr, kept.pop().reason, step.shown)
             kept.append(step)
         return tuple(kept)
 
@@ -160,7 +171,7 @@ class Writer:
             form, reasons = found[0], [found[1]]
             if len(annuities := parts_of(form)) == 1 and not form.has(Joint):
                 known = equation(annuities[0], Deriver(annuities[0], self.deriver.sheet).run())
-                reasons = [Note("through the annuity, which is {}", known)]
+                reasons = [Note("through the annuity, as under any law; here {}", known)]
         changes, names = dict(self._equal_ages(form)), {}
         for status in changes.values():
             age = joint_members(status)[0].age
@@ -195,6 +206,26 @@ class Writer:
         steps[-1:] = [] if steps[-1].reason == "simplify" else steps[-1:]
         last = self._step(self.problem.public(shown), "simplify")
         return Book(self.problem.public(sheet.in_full(shown)), self._finished([*steps, last]))
+
+
+def _is_as_long(line: Basic, before: Basic) -> bool:
+    """It has the same letters in the same number of places, so only signs and brackets moved."""
+    letters = (Counter(p for p in sp.preorder_traversal(e) if p.is_Symbol) for e in (line, before))
+    return next(letters) == next(letters)
+
+
+def _with_moments(line: Expr) -> Expr:
+    """A whole life insurance of b(t) with no interest is E[b(T)]."""
+    whole_life = (
+        part
+        for part in parts_of(line)
+        if isinstance(part, quantities.ContinuousInsurance)
+        and isinstance(part.status, Life)
+        and (part.rate, part.defer, part.moment) == (0, 0, 1)
+        and part.pays.has(PAYMENT_TIME)
+    )
+    means = {s: b.mean(s.pays.xreplace({PAYMENT_TIME: b.T(s.status)})) for s in whole_life}
+    return replaced(line, means)
 
 
 def _as_whole(letter: Expr) -> dict[str, bool]:

@@ -123,6 +123,13 @@ def _at_the_end(expr: Expr, variable: Expr, end: Expr) -> Expr:
     return S.Zero if end is S.Infinity else at(expr, variable, end)
 
 
+def _ends(product: Expr, total: Any) -> str:
+    """The end terms of an integral or a sum by parts."""
+    variable, low, high = total.args[1:]
+    start, end = (neat(_at_the_end(product, variable, point)) for point in (low, high))
+    return Note("{} goes from {} to {}", neat(product), start, end)
+
+
 def _integrate_by_parts(total: Any, here: Setting) -> Iterator[Rewrite]:
     variable, low, high = total.args[1:]
     terms = _terms(total, Force)
@@ -139,10 +146,11 @@ def _integrate_by_parts(total: Any, here: Setting) -> Iterator[Rewrite]:
     ends = at(weight * alive, variable, low) - _at_the_end(weight * alive, variable, high)
     words = Note("{} is the derivative of {}", fall, -alive)
     if rise != 0:
-        template = "by parts: {}, and {} has the derivative {}"
-        template += "; at infinity their product is 0" * (high is S.Infinity)
         side = -1 if weight.could_extract_minus_sign() else 1
-        words = Note(template, words, side * weight, neat(side * rise))
+        words = Note(
+            "by parts: {}, and {} has the derivative {}; {}",
+            *(words, side * weight, neat(side * rise), _ends(side * weight * alive, total)),
+        )
     yield Rewrite(rest + ends + total.of(rise * alive), words)
 
 
@@ -165,7 +173,10 @@ def _sum_by_parts(total: Any, here: Setting) -> Iterator[Rewrite]:
         ends = at(before * alive, variable, low) - _at_the_end(before * alive, variable, high)
         words = Note("{} is the fall in {}", fall, alive)
         if rise != 0:
-            words = Note("sum by parts: {}, and {} is the rise in {}", words, rise, neat(before))
+            words = Note(
+                "sum by parts: {}, and {} is the rise in {}; {}",
+                *(words, rise, neat(before), _ends(before * alive, total)),
+            )
         yield Rewrite(ends + total.of(rise * alive), words)
 
 

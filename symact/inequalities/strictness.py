@@ -11,7 +11,7 @@ from sympy import Basic, Expr, S
 from symact.algebra.facts import Facts
 from symact.symbols.statuses import Life, Term, joint_members, term_lengths
 
-SPREAD_OUT = "the lifetimes are not confined to where the two sides agree"
+SPREAD_OUT = "deaths are spread widely enough for the two sides to differ"
 NOT_CONSTANT = "the lifetime is not constant"
 
 

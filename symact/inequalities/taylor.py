@@ -131,7 +131,10 @@ def expand(
     fact = f"the function is {shape}" if order == 1 else f"derivative {last} keeps its sign"
     steps += [
         Step(relation(slope_at(last, xi), S.Zero, curvature), f"{fact} over the whole range"),
-        Step(relation(symbol, S.Zero, curvature), "an even power is never negative"),
+        Step(
+            relation(symbol, S.Zero, curvature),
+            "an even power is never negative" + ", and is not always 0" * curvature.strict,
+        ),
     ]
     name = "Jensen's inequality" if order == 1 else "Taylor's theorem"
     tangent = series(point, lambda j: (variable - point) ** j, range(last))

@@ -33,6 +33,7 @@ from symact.symbols.base import uses_interest
 from symact.symbols.conditions import Ageing
 from symact.symbols.quantities import Benefit, Column
 from symact.symbols.statuses import Life
+from symact.symbols.steps import Note, listed
 from symact.symbols.variables import RATE_NAMES, delta, exact, fits, t, x
 
 NUMERICAL_FAILURES = (SymactError, ArithmeticError, ValueError, Imprecise)
@@ -86,11 +87,14 @@ class Counterexample:
             "rhs": str(self.rhs),
         }
 
-    def __str__(self) -> str:
-        settings = [f"{name} = {written(number)}" for name, number in self.at.items()]
-        place = ", ".join([str(self.law), *settings] if self.law else settings)
+    def in_words(self) -> str:
+        place: list[str] = [str(self.law)] if self.law else []
+        place += [Note("{} = {}", sp.Symbol(name), written(n)) for name, n in self.at.items()]
         sides = f"the left side is {self.lhs}, the right side {self.rhs}"
-        return f"{place}: {sides}" if place else sides
+        return Note("{}: {}", listed(place), sides) if place else sides
+
+    def __str__(self) -> str:
+        return str.__str__(self.in_words())
 
 
 @cache

@@ -1,5 +1,6 @@
 """Symbols in LaTeX, in a portable style and in that of the `actuarialsymbol` package."""
 
+import re
 from itertools import pairwise
 from typing import Any
 
@@ -56,8 +57,10 @@ class Printer(InOrder, LatexPrinter):
         for before, factor in pairwise(factors):
             # Without a dot, 2 3 would be one number, and 2 ½ a mixed one.
             numbers = factor[0].isdigit() or (before[-1].isdigit() and factor.startswith(r"\frac"))
-            thin = r"\, " if factor.startswith("{}") else " "
-            text += (r" \cdot " if self.dots or numbers else thin) + factor
+            # A left subscript must not run into the right one before it.
+            gap = r"\; " if re.search(r"_\{[^{}]*\+[^{}]*\}$", before) else r"\, "
+            gap = gap if factor.startswith("{}") else " "
+            text += (r" \cdot " if self.dots or numbers else gap) + factor
         return text
 
     def fraction(self, fraction: Fraction, last: bool) -> str:

@@ -147,6 +147,16 @@ def summands(expr: Expr) -> list[Expr]:
     return [lead, *(term for term in terms if term is not lead)]
 
 
+def as_one_share(expr: Expr) -> Fraction | None:
+    """(ω − x)/2, which SymPy keeps as ω/2 − x/2."""
+    scales, letters = zip(*(term.as_coeff_Mul() for term in expr.args), strict=True)
+    share = abs(scales[0])
+    alike = all(abs(scale) == share for scale in scales) and all(s.is_Symbol for s in letters)
+    if typed_form(expr).terms or not (alike and share.is_Rational and share.p == 1 < share.q):
+        return None
+    return Fraction([expr / share], [1 / share])
+
+
 def _is_of_rates(expr: Expr) -> bool:
     return {s.name for s in expr.free_symbols} - {"m"} <= RATE_NAMES and not expr.has(Life)
 

@@ -4,7 +4,15 @@ from typing import Any
 
 from sympy import Basic, Expr, S
 
-from symact.symbols.order import Fraction, fractions, inside, is_sum, summands, typed_form
+from symact.symbols.order import (
+    Fraction,
+    as_one_share,
+    fractions,
+    inside,
+    is_sum,
+    summands,
+    typed_form,
+)
 
 
 class InOrder:
@@ -21,6 +29,8 @@ class InOrder:
     def _print_Add(self, expr: Expr, order: Any = None) -> str:
         if not is_sum(expr):
             return self._print_Mul(expr)
+        if halves := as_one_share(expr):
+            return self.fraction(halves, True)
         terms = summands(expr)
         with inside(expr):
             first, *rest = (str(self._print(term)) for term in terms)

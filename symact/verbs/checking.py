@@ -156,7 +156,7 @@ class Verdict(Displayed):
     def _remarks(self) -> list[Any]:
         remarks: list[Any] = [*self.readings]
         if self.counterexample is not None:
-            remarks.append(f"counterexample: {self.counterexample}")
+            remarks.append(Note("counterexample: {}", self.counterexample.in_words()))
         return [*remarks, *filter(None, [self.evidence]), *self.hints]
 
     def _blocks(self) -> list[Block]:

@@ -71,3 +71,17 @@ def test_a_short_name_takes_no_letter_of_the_problem():
 def test_a_pickle_keeps_the_textbook_form():
     loaded = pickle.loads(pickle.dumps(derive("Abar(x)", "DeMoivre(100)")))
     assert loaded.textbook == parse("abar(term(100 - x))/(100 - x)") == loaded.steps[-1].shown
+
+
+def test_a_variance_of_a_lifetime_starts_from_its_moments():
+    assert "E[(T(x))²] - (e̊_x)²" in str(derive("variance(T(x))", "demoivre").steps[0])
+
+
+def test_the_equivalent_age_has_a_letter_of_its_own():
+    *working, last = derive("abar(x, y)", "makeham").steps
+    assert "ā_{ww}" in str(last)
+    assert not any(s.name == "w" for step in working for s in step.shown.atoms(sp.Symbol))
+
+
+def test_no_step_only_moves_a_sign():
+    assert len(derive("p(x, t=t)", "gompertz").steps) == 1
