@@ -26,18 +26,21 @@ class ConflictError(DomainError):
 
 def reconciled(exercise: Exercise) -> tuple[Exercise, list[Solution], list[Step]]:
     """The exercise as its rounding allows it to hold, its solutions, and what was done to its givens."""
-    notes = []
+    notes, typed = [], dict[Given, Given]()
     while not (found := solutions(exercise)):
         clash = _smallest_clash(exercise)
         nudges = ((given, side) for given in clash.givens if given.rounding for side in (1, -1))
-        if coarsest := _within_rounding(clash):
+        # A figure that is out of range may still be the rounded value of what the rest imply.
+        if coarsest := _within_rounding(clash, clash) or _within_rounding(clash, exercise):
             exercise = exercise.without(coarsest)
             notes.append(Step(coarsest.equation, _NOT_USED, in_decimals(coarsest.equation)))
         elif nudge := next((each for each in nudges if solutions(clash.with_nudged(*each))), None):
-            exercise, moved = exercise.with_nudged(*nudge), nudge[0].nudged(nudge[1]).equation
-            notes.append(Step(moved, _MOVED, in_decimals(moved)))
+            exercise, moved = exercise.with_nudged(*nudge), nudge[0].nudged(nudge[1])
+            typed[moved] = nudge[0]
+            notes.append(Step(moved.equation, _MOVED, in_decimals(moved.equation)))
         else:
-            raise ConflictError(_complaint(clash))
+            givens = tuple(typed.get(given, given) for given in clash.givens)
+            raise ConflictError(_complaint(replace(clash, givens=givens)))
     return exercise, found, notes
 
 
@@ -50,10 +53,10 @@ def _smallest_clash(exercise: Exercise) -> Exercise:
     return exercise
 
 
-def _within_rounding(clash: Exercise) -> Given | None:
+def _within_rounding(clash: Exercise, among: Exercise) -> Given | None:
     """The given whose rounding counts for most, if the roundings together can close the gap."""
     for subject in (given for given in clash.givens if given.rounding):
-        others = replace(clash.without(subject), expr=subject.gap)
+        others = replace(among.without(subject), expr=subject.gap)
         gap = _only_value(others)
         if gap is None:
             continue

@@ -140,3 +140,10 @@ def test_no_convention_makes_a_conflict(expr, given, law, expected):
 def test_a_term_of_yearly_payments_is_whole():
     with pytest.raises(DomainError, match="for a whole n"):
         find("n", ["adue(x, n=n) = 5", "i = 0.05", "mu = 0.02"], "exponential")
+
+
+def test_a_figure_rounded_past_the_edge_of_its_range_is_no_conflict():
+    givens = ["i = 0.1", "P(A(x)) = 0.9091"]
+    assert find("A(x)", [*givens, "adue(x) = 1"]).result * 11 == 10
+    with pytest.raises(DomainError, match=r"= 0\.9091 "):
+        find("A(x)", [*givens, "adue(x) = 2"])
