@@ -12,7 +12,7 @@ def symbolic_law(row):
     return row["law"] + (f"(alpha={alpha})" if alpha else "")
 
 
-@pytest.mark.parametrize("row", rows("values", "expr", 3))
+@pytest.mark.parametrize("row", rows("values", "expr", 7))
 def test_every_step_has_the_value_of_the_definition(row):
     derivation = derive(row["expr"], symbolic_law(row))
     numbers = row["at"] | row["parameters"]
@@ -53,6 +53,7 @@ def test_every_step_has_the_value_of_the_definition(row):
         ("adue(0, m=4)", "LifeTable([0.1, 0.2, 0.5, 1], assume='balducci')", {}),
     ],
 )
+@pytest.mark.slow
 def test_each_rule_keeps_the_value(expr, law, at):
     derivation, numbers = derive(expr, law), {"x": 40, "n": 10, "i": 0.05} | at
     assert derivation.closed

@@ -9,7 +9,7 @@ from symact import LifeTable, SymactError, check, parse, value
 from symact.notation import A, Abar, abar, adue, delta, x
 from tests.support import CASES, rows
 
-FILES = {"claims": 2, "syllabus": 6, "harder-claims": 3, "further-claims": 10}
+FILES = {"claims": 5, "syllabus": 13, "harder-claims": 5, "further-claims": 15}
 BEYOND_THE_RULES = (CASES / "beyond_the_rules.txt").read_text().splitlines()
 
 

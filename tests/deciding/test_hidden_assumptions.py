@@ -98,6 +98,7 @@ def test_an_array_that_passes_through_underflow():
         "Integral(diff(p(x, t=t)*mu(x + t), t), (t, 0, oo)) = -mu(x)",
     ],
 )
+@pytest.mark.slow
 def test_a_density_jumps_at_the_limiting_age(claim):
     assert not check(claim, DeMoivre(100), timeout=1)
 

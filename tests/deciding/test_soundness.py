@@ -103,6 +103,7 @@ def test_the_true_claims_are_proved_and_hold(claim):
 
 
 @pytest.mark.parametrize("seed", range(45 * ROUNDS))
+@pytest.mark.slow
 def test_mutations(seed):
     assert_sound(mutated(random.Random(seed)), seed)
 

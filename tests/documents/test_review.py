@@ -6,6 +6,7 @@ from tests.documents.support import review, statuses
 from tests.support import CASES, rows, shared
 
 
+@pytest.mark.slow
 def test_a_whole_chapter():
     lines = (CASES / "chapter.tex").read_text().splitlines()
     findings = list(Review(CASES / "chapter.tex"))
@@ -18,6 +19,7 @@ def test_a_whole_chapter():
     assert {f.status for f in findings} == {"proved", "refuted", "skipped"}
 
 
+@pytest.mark.slow
 def test_the_queen_mary_notes(tmp_path):
     text = shared("papers", "qmul-2002-whole-life-annuities.txt").read_text()
     findings = review(tmp_path, text, "notes.md")

@@ -63,9 +63,8 @@ def test_no_line_comes_twice(expr, law):
 
 
 def test_a_short_name_takes_no_letter_of_the_problem():
-    text = str(derive("abar(u, z)", "makeham"))
-    assert "substitute ξ = ζ·cᵗ" in text
-    assert "the equivalent age w " not in text
+    assert "substitute ξ = ζ·cᵗ" in str(derive("abar(u, z)", "makeham"))
+    assert "the equivalent age ξ " in str(derive("abar(w, z)", "makeham"))
 
 
 def test_a_pickle_keeps_the_textbook_form():

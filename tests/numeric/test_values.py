@@ -191,6 +191,7 @@ def test_incomplete_gamma_at_hard_orders(order, argument):
     )
 
 
+@pytest.mark.slow
 def test_a_thousand_digits():
     flint.ctx.prec = 5000
     exact = makeham_annuity(0.00022, 2.7e-6, 1.124, 65, arb(1.05).log())
@@ -279,6 +280,7 @@ def test_nested_statuses_against_simulation(seed):
 
 
 @pytest.mark.parametrize("place", [1, 2, 3])
+@pytest.mark.slow
 def test_order_of_death_against_simulation(place):
     x, y, z, w = np.random.default_rng(place).uniform(0, 1, (4, 100_000)) * [[40], [30], [50], [45]]
     either = np.maximum(z, w)

@@ -22,7 +22,7 @@ def answer(row):
     return value(text, law, **options, **at)
 
 
-@pytest.mark.parametrize("row", rows("wrong-answers", "text"))
+@pytest.mark.parametrize("row", rows("wrong-answers", "text", 2))
 def test_no_wrong_answer(row):
     if row.get("value") == "diverges":
         with pytest.raises(SymactError):

@@ -10,6 +10,7 @@ from tests.support import shared
 
 
 @pytest.mark.parametrize("build", [queen_mary.paper, skoog_ciecka.paper])
+@pytest.mark.slow
 def test_no_surprises(build):
     results = build().results
     assert len(results) > 10 and [r.number for r in results if r.surprising] == []

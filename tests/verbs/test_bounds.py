@@ -29,6 +29,7 @@ LAW, AT = (
         ("Pbar(Abar(x))", "Pbar(Abar(x)) > v**ering(x)/abar(term(ering(x)))"),
     ],
 )
+@pytest.mark.slow
 def test_a_bound_and_its_remainder(expr, expected):
     found = bound(expr)
     assert expected is None or found.inequality == parse(expected)

@@ -28,6 +28,7 @@ def test_the_shortest_symbol_with_its_proof(row):
         ("abar(y) - abar(x, y)", "abar(y, after=x)"),
     ],
 )
+@pytest.mark.slow
 def test_multiples_and_parts(expr, form):
     assert simplify(expr).result == parse(form)
 
