@@ -75,7 +75,9 @@ def as_latex(papers: Sequence[Paper], style: str, steps: bool = False, cells: bo
             # A verdict with its steps states its own status.
             status = "" if steps and isinstance(result.working, Verdict) else result.status
             remark = f"{': ' if status else ''}{_words(result.remark)}" if result.remark else ""
-            lines.append(rf"\medskip\textbf{{{_words(result.number)}}}\quad {status}{remark}\par")
+            lines.append(
+                rf"\medskip\textbf{{{_words(result.number)}}}\quad {status}{remark}\par\nopagebreak"
+            )
             shown = result.working if steps and result.working is not None else result.statement
             if shown is not None:
                 lines.append(latex(shown, style, prose=True) + "\n")

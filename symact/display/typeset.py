@@ -1,6 +1,7 @@
 """Blocks in LaTeX: as one formula, or as prose between displayed formulas."""
 
 from collections.abc import Sequence
+from math import ceil
 from typing import Any
 
 from sympy import Basic
@@ -14,6 +15,8 @@ _PAGE = 67
 """In digits: the 345 points of the standard article class, less a margin for error."""
 _WIDEST_START = 14
 _GAP = 3
+_TALLEST = 18
+"""In rows. A display cannot break across pages, so a longer working takes several."""
 _NEXT_ROW = " \\\\\n"
 
 
@@ -25,7 +28,7 @@ def _continued(lines: list[str]) -> list[str]:
     return [lines[0], *(rf"\quad {{}} {line}" for line in lines[1:])]
 
 
-def _working(block: Working, style: str) -> str:
+def _working(block: Working, style: str) -> list[str]:
     start, above, sign = "", [], "" if block.start is None else "= "
     if block.start is not None:
         start = latex(block.start, style)
@@ -53,7 +56,7 @@ def _working(block: Working, style: str) -> str:
         rows += [f"& {line}" for line in lines]
     if start:
         rows[0] = f"{start} {rows[0]}"
-    return _aligned(above + rows)
+    return above + rows
 
 
 def _statement(statement: Any, style: str) -> str:
@@ -72,7 +75,7 @@ def as_formula(blocks: Sequence[Block], style: str) -> str:
         return wrapped(parts, lambda text: width(text) <= _PAGE)
 
     if len(blocks) == 1 and isinstance(blocks[0], Working):
-        return _working(blocks[0], style)
+        return _aligned(_working(blocks[0], style))
     rows = []
     for block in blocks:
         if isinstance(block, Prose):
@@ -81,7 +84,7 @@ def as_formula(blocks: Sequence[Block], style: str) -> str:
             rows += sentence([*runs(block.words, style), Run(":", False)]) if block.words else []
             rows.append(_statement(block.statement, style))
         else:
-            rows.append(_working(block, style))
+            rows.append(_aligned(_working(block, style)))
     return _aligned([f"& {row}" for row in rows])
 
 
@@ -103,5 +106,7 @@ def as_prose(blocks: Sequence[Block], style: str, markdown: bool = False) -> str
             parts += [sentence(block.words, ":")] if block.words else []
             parts.append(displayed(_statement(block.statement, style)))
         else:
-            parts.append(displayed(_working(block, style)))
+            rows = _working(block, style)
+            size = ceil(len(rows) / ceil(len(rows) / _TALLEST))
+            parts += [displayed(_aligned(rows[n : n + size])) for n in range(0, len(rows), size)]
     return "\n".join(parts).strip()

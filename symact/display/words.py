@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from sympy import Basic
 from sympy.printing.pretty.pretty_symbology import greek_unicode
 
+from symact.symbols.conditions import Ageing, Whole
 from symact.symbols.latex import latex
 from symact.symbols.steps import Note
 
@@ -32,7 +33,9 @@ class Run(NamedTuple):
 
 
 def runs(item: Any, style: str) -> Iterator[Run]:
-    if isinstance(item, Basic):
+    if isinstance(item, Whole):
+        item = Note("{} is a whole number", item.args[0])
+    if isinstance(item, Basic) and not isinstance(item, Ageing):
         yield Run(latex(item, style), True)
     elif isinstance(item, Note):
         parts = iter(item.parts)
