@@ -45,7 +45,8 @@ from symact.symbols.steps import Named, Note, Step, equation, listed
 from symact.symbols.variables import delta, i
 
 _MOST_SYMBOLS = 8
-_SECONDS_FOR_A_CHAIN = 3
+_SECONDS_FOR_A_CHAIN = 5
+_SECONDS_FOR_LEMMAS = 2.5
 
 
 class _Columns:
@@ -105,7 +106,7 @@ def explained(claim: Any, problem: Problem, proof: Identity, expand: bool) -> tu
     search = partial(chain_between, sides[0], sides[1], problem, proof.method == "law")
     if chain := within(_SECONDS_FOR_A_CHAIN, search):
         first, *rest = chain.steps(problem, claim)
-        lemmas = within(_SECONDS_FOR_A_CHAIN * expand, lambda: lemma_steps(chain, problem, set()))
+        lemmas = within(_SECONDS_FOR_LEMMAS * expand, lambda: lemma_steps(chain, problem, set()))
         return (*lemmas, replace(first, title="the claim"), *rest) if lemmas else (first, *rest)
     steps = _by_law(sides, problem) if proof.method == "law" else _definitions(sides, problem)
     try:

@@ -78,6 +78,10 @@ def test_algebra_names_the_relation_between_the_rates_that_it_needs():
     assert check("A(x) = 1 - d*adue(x)").steps[-1].reason == "collect terms, with d = 1 - v"
 
 
+def test_a_chain_that_takes_a_long_search_is_found():
+    assert lines_of(check("ering(x) = e(x) + 1/2", assume="udd"))
+
+
 def test_a_lemma_is_never_its_own_proof():
     reasons = [step.reason for step in check("A(x) = v*adue(x) - a(x)").steps]
     assert reasons[0] == reasons[-1] == "definition"
