@@ -38,6 +38,13 @@ class Move(NamedTuple):
         return self.rule.cost + 0.15 * len(self.uses)
 
 
+def _awaits_a_derivative(part: Expr) -> bool:
+    """A total's variable cannot take a value while a derivative in it is still to be taken."""
+    return isinstance(part, Total) and any(
+        part.variable in derivative.variables for derivative in part.body.atoms(sp.Derivative)
+    )
+
+
 class Mover:
     def __init__(self, setting: Setting) -> None:
         self.setting = setting
@@ -56,7 +63,8 @@ class Mover:
         if part not in self._uses:
             found = []
             for subject, here in dict(self._places(part, self.setting)).items():
-                for rule in (rule for rule in RULES if isinstance(subject, rule.kind)):
+                rules = [] if _awaits_a_derivative(subject) else RULES
+                for rule in (rule for rule in rules if isinstance(subject, rule.kind)):
                     spend(400)
                     # A rule may build a symbol that has no meaning, such as a negative term.
                     with suppress(SymactError):

@@ -82,6 +82,11 @@ def test_a_chain_that_takes_a_long_search_is_found():
     assert lines_of(check("ering(x) = e(x) + 1/2", assume="udd"))
 
 
+def test_a_derivative_is_taken_before_its_integral_is_divided():
+    verdict = check("Integral(floor(t)*diff(q(x, t=t), t), (t, 0, oo)) = e(x)")
+    assert verdict.steps[-1].expr == verdict.claim
+
+
 def test_a_lemma_is_never_its_own_proof():
     reasons = [step.reason for step in check("A(x) = v*adue(x) - a(x)").steps]
     assert reasons[0] == reasons[-1] == "definition"
