@@ -133,8 +133,12 @@ def broken(formula: str, room: float) -> list[str]:
     places, lines, start = dict(_breaks(tokens)), [], 0
     while True:
         left = room - 3 * bool(start)
-        used = {end: _measured(tokens[start:end]) for end in places if end > start}
-        if not used or _measured(tokens[start:]) <= left:
+        used: dict[int, float] = {}
+        for end in (end for end in (*places, len(tokens)) if end > start):
+            used[end] = _measured(tokens[start:end])
+            if used[end] > left:
+                break
+        if used.pop(len(tokens), left + 1) <= left or not used:
             end = len(tokens)
         else:
             # A line that is nearly empty is worse than a break inside a bracket.

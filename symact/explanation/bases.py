@@ -22,6 +22,7 @@ from symact.symbols import quantities
 from symact.symbols.quantities import Failure, Force, Survival, Survivors
 from symact.symbols.statuses import Group, Joint, Life
 from symact.symbols.steps import Note, equation
+from symact.symbols.variables import BY_FORCE
 
 _CHANCES = (Survival, Failure, Force, Survivors)
 _MOST_LINES = 5
@@ -99,7 +100,9 @@ def _insert_the_law(symbol: Any, here: Setting) -> Iterator[Rewrite]:
 
 def _closed_form(symbol: Any, here: Setting) -> Iterator[Rewrite]:
     bound = any(s.is_Dummy for s in symbol.free_symbols - here.claim.free_symbols)
-    if not here.under_a_law or not symbol.has(Life) or bound:
+    # A derivation writes every rate in δ, and a derivative in another would lose its variable.
+    in_a_rate = any(BY_FORCE.keys() & d.variables for d in symbol.atoms(sp.Derivative))
+    if not here.under_a_law or not symbol.has(Life) or bound or in_a_rate:
         return
     deriver = Deriver(symbol, Worksheet(here.facts, short_names=False, cover_all=True))
     result = deriver.run()

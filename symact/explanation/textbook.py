@@ -30,6 +30,7 @@ from symact.symbols.steps import Note, Step, equation, listed
 from symact.symbols.variables import v
 
 _SECONDS_FOR_A_FORM = 2.5
+_LONGEST_TO_TURN = 600
 _BY_MOMENTS = "in the moments of the lifetime"
 _SPECIAL = (sp.uppergamma, sp.hyper, sp.erfc, sp.expint)
 
@@ -56,7 +57,8 @@ class Writer:
         return Book(self.problem.public(self.result), self._finished(self._working()))
 
     def _shown(self, line: Expr) -> Basic:
-        line = upright(line, self.problem.facts)
+        if sp.count_ops(line) < _LONGEST_TO_TURN:
+            line = upright(line, self.problem.facts)
         if self.yearly:
             line = in_yearly_rates(line)
             line = sp.Add(*map(joined_powers, sp.Add.make_args(line)))

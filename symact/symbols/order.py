@@ -137,7 +137,9 @@ def summands(expr: Expr) -> list[Expr]:
     """ω − x − t, x + k + 1 and 1 − v. The first is positive, if any is."""
     if typed := typed_form(expr).terms:
         return list(typed)
-    terms = expr.as_ordered_terms()
+    # SymPy's own order evaluates each constant, which for a total may fail or never end.
+    constant = any(not total.free_symbols for total in expr.atoms(*_TOTALS))
+    terms = list(expr.args) if constant else expr.as_ordered_terms()
     places = {term: _place_in_a_count(term) for term in terms}
     if None in places.values():
         terms.sort(key=_lateness)

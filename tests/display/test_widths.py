@@ -1,3 +1,5 @@
+import time
+
 import pytest
 
 from symact.display.widths import broken, width
@@ -15,3 +17,10 @@ def test_a_long_sum_breaks_before_a_sign_and_loses_nothing():
     lines = broken(formula, 40)
     assert len(lines) > 1 and all(line.startswith("+") for line in lines[1:])
     assert " ".join(lines) == formula
+
+
+def test_a_very_long_sum_is_broken_in_linear_time():
+    start = time.process_time()
+    lines = broken(" + ".join(f"a_{{{n}}}" for n in range(3000)), 60)
+    assert max(map(width, lines)) <= 60
+    assert time.process_time() - start < 5

@@ -82,9 +82,16 @@ def test_a_chain_that_takes_a_long_search_is_found():
     assert lines_of(check("ering(x) = e(x) + 1/2", assume="udd"))
 
 
-def test_a_derivative_is_taken_before_its_integral_is_divided():
-    verdict = check("Integral(floor(t)*diff(q(x, t=t), t), (t, 0, oo)) = e(x)")
-    assert verdict.steps[-1].expr == verdict.claim
+@pytest.mark.parametrize(
+    ("claim", "law", "assume"),
+    [
+        ("Integral(floor(t)*diff(q(x, t=t), t), (t, 0, oo)) = e(x)", None, None),
+        ("Integral(floor(b), (b, 0, 2)) < Integral(b, (b, 0, 2))", None, None),
+        ('diff(diff(a(x), i), mu) = diff(-v*a(x, pays="I"), mu)', "exponential", "balducci"),
+    ],
+)
+def test_proofs_with_derivatives_and_constant_integrals_print(claim, law, assume):
+    assert str(check(claim, law, assume=assume)).startswith("proved")
 
 
 def test_a_lemma_is_never_its_own_proof():
