@@ -13,7 +13,6 @@ _PREAMBLE = r"""\documentclass[10pt]{article}
 \usepackage[margin=20mm]{geometry}
 \usepackage{amsmath,amssymb,multicol%s}
 \setlength{\parindent}{0pt}
-\allowdisplaybreaks
 \title{Five papers, machine-checked by symact}
 \author{}\date{}
 \begin{document}
