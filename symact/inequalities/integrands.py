@@ -35,7 +35,6 @@ from symact.symbols.statuses import LawLabel, Life, joint_members, unmarked
 
 CAUCHY_SCHWARZ = "the Cauchy-Schwarz inequality: the terms are squares, with positive weights"
 CHEBYSHEV = "Chebyshev's inequality: each of two monotone functions keeps its order"
-_AGEING = "the force of mortality never falls"
 
 
 class Comparison(NamedTuple):
@@ -127,7 +126,7 @@ class Integrands:
         totals = outermost(opened, Total)
         marks = [sp.Dummy() for _ in totals]
         plain = opened.xreplace(dict(zip(totals, marks, strict=True)))
-        trend = any(force_trend(life, facts, self.ageing) for life in expr.atoms(Life))
+        trend = _in_words([force_trend(life, facts, self.ageing) for life in expr.atoms(Life)])
         if not totals:
             found = self._sign(plain, facts)
             return found and Comparison(found, _reason(expr, opened, trend, ""))
@@ -254,16 +253,24 @@ class Integrands:
                     yield symbol.rate, sp.exp(-now * time), now
 
 
-def _reason(expr: Expr, opened: Expr, trend: bool, part: str) -> str:
+def _in_words(trends: list[Sign | None]) -> str:
+    """What is known of the lives' forces, or nothing."""
+    sides = {trend.side for trend in trends if trend}
+    if {1, -1} <= sides:
+        return "each force of mortality moves one way"
+    return f"the force of mortality never {'rises' if -1 in sides else 'falls'}" if sides else ""
+
+
+def _reason(expr: Expr, opened: Expr, trend: str, part: str) -> str:
     """`part` is what was signed, if it stands under a sum or an integral."""
     start = "differentiate under the sign: " * bool(part and expr.has(Slope))
     if opened.has(_Varying):
         return f"{start}the parameter moves the force of mortality one way at every age"
-    trend = trend and (opened.has(Slope) or not expr.has(Slope))
+    used = bool(trend) and (opened.has(Slope) or not expr.has(Slope))
     if part:
-        return f"{start}{part} keeps one sign" + f", since {_AGEING}" * trend
-    if trend:
-        return f"{_AGEING}, so its mean over a period lies between its values at the ends"
+        return f"{start}{part} keeps one sign" + f", since {trend}" * used
+    if used:
+        return f"{trend}, so its mean over a period lies between its values at the ends"
     return "by the order of the ages: the number alive never rises"
 
 

@@ -88,6 +88,7 @@ def test_limits_in_other_verbs():
             "dominance",
         ),
         ("d < delta", None, "calculus"),
+        ("q(x) >= q(x + 1)", "pareto", "never rises"),
     ],
 )
 def test_the_last_step_of_an_inequality_names_its_rule(claim, law, rule):
