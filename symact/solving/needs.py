@@ -77,3 +77,4 @@ def _usual_symbols(exercise: Exercise) -> Iterator[Expr]:
         yield b.Ex(life, n=years) if discounted and years != 1 else b.p(life, t=years)
     yield from (b.adue(life) if discounted else b.e(life) for life in lives)
     yield from (b.p(life) for life in lives)
+    yield from ((b.adue if discounted else b.e)(life.aged(1)) for life in lives)

@@ -44,6 +44,7 @@ def test_letters_give_a_formula(expr, given, formula):
     [
         ("adue(x)", ["A(x) = 0.3"], "i"),
         ("A(x + 10)", ["A(x) = 0.3", "i = 0.05", "adue(x, n=10) = 7.9"], "Ex(x, n=10)"),
+        ("adue(x)", ["q(x) = 0.01", "i = 0.04"], "adue(x + 1)"),
     ],
 )
 def test_it_says_what_one_more_value_would_fix(expr, given, needed):
