@@ -31,7 +31,10 @@ def steps_of(
             steps += _from_hypotheses(claim, problem, argument)
         else:
             steps += _inequality_steps(claim, problem, argument)
-    return tuple(steps)
+    # Taking a limit may already give the claim.
+    return tuple(
+        s for n, s in enumerate(steps) if not n or s.shown != steps[n - 1].shown or s.title
+    )
 
 
 def limits_taken(typed: Any, problem: Problem) -> list[Step]:

@@ -94,6 +94,11 @@ def test_proofs_with_derivatives_and_constant_integrals_print(claim, law, assume
     assert str(check(claim, law, assume=assume)).startswith("proved")
 
 
+def test_a_limit_that_gives_the_claim_is_not_repeated():
+    verdict = check("limit(abar(x, n=n), n, oo) = abar(x)")
+    assert [step.expr for step in verdict.steps] == [verdict.claim]
+
+
 def test_a_lemma_is_never_its_own_proof():
     reasons = [step.reason for step in check("A(x) = v*adue(x) - a(x)").steps]
     assert reasons[0] == reasons[-1] == "definition"
