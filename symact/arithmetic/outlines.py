@@ -55,14 +55,18 @@ _SPECIAL: dict[type, Callable[..., Expr]] = {
 class Outline:
     """`source` as a function of `variable`. It is built when first used, which floats seldom do."""
 
-    def __init__(self, source: Expr, variable: Expr, language: Language) -> None:
+    def __init__(
+        self, source: Expr, variable: Expr, language: Language, also: frozenset[Expr] = frozenset()
+    ) -> None:
+        """The letters in `also` move with the variable."""
         self.source, self.variable, self._language = source, variable, language
+        self._moving = also | {variable}
         self.constants: dict[Expr, Program] = {}
         self._names: dict[Expr, Expr] = {}
 
     @cached_property
     def expr(self) -> Expr:
-        return self._outlined(self.source, frozenset({self.variable}))
+        return self._outlined(self.source, self._moving)
 
     @cached_property
     def is_exact(self) -> bool:

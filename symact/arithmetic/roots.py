@@ -1,5 +1,6 @@
 """Roots of a function of one variable: isolated by interval arithmetic, refined by bracketing."""
 
+from collections.abc import Iterator
 from fractions import Fraction
 from math import inf
 
@@ -12,8 +13,6 @@ from symact.arithmetic.outlines import Outline, Scope
 from symact.arithmetic.placeholders import slope_of
 from symact.arithmetic.survey import OnOneFormula
 from symact.errors import PrecisionError, UnsupportedError
-
-_MOST_CELLS = 6000
 
 
 def _point(value: Number, arithmetic: Arithmetic) -> Number:
@@ -70,6 +69,8 @@ def _within_noise(
 class Piece:
     """An outline between two cuts, where it is one formula."""
 
+    most_cells = 6000
+
     def __init__(
         self, outline: Outline, values: Values, arithmetic: Arithmetic, low: Number, high: Number
     ) -> None:
@@ -85,24 +86,27 @@ class Piece:
     def value(self, expr: Expr, point: Number) -> Number:
         return self.arithmetic.from_interval(self.range(expr, point, point))
 
-    def roots(self, expr: Expr, low: Number, high: Number) -> list[Number]:
-        """Every point at which `expr` may change sign, at a zero or at a pole.
+    def slope(self, expr: Expr) -> Expr:
+        return slope_of(expr, self.variable)
 
-        A cell is done when the range has one sign, or is finite with a slope of one sign.
+    def cells(self, expr: Expr, low: Number, high: Number) -> Iterator[tuple[Number, Number, bool]]:
+        """Stretches outside which `expr` is never 0, each with whether `expr` is monotone on it.
+
+        One on which it is not is as narrow as the arithmetic allows.
         """
-        arithmetic, slope = self.arithmetic, slope_of(expr, self.variable)
-        roots, cells = list[Number](), [(_point(low, arithmetic), _point(high, arithmetic))]
-        for _ in range(_MOST_CELLS):
+        arithmetic, slope = self.arithmetic, self.slope(expr)
+        cells = [(_point(low, arithmetic), _point(high, arithmetic))]
+        for _ in range(self.most_cells):
             if not cells:
-                return roots
+                return
             start, end = cells.pop()
             box = self.range(expr, start, end)
             if 0 not in box.signs or box.is_zero:
                 continue
             if box.size < inf and len(self.range(slope, start, end).signs) < 3:
-                roots += self._monotone_root(expr, start, end)
+                yield start, end, True
             elif arithmetic.size(end - start) < arithmetic.size(abs(end) + 1) - arithmetic.bits - 4:
-                roots.append(arithmetic.widened(start, arithmetic.size(end - start)))
+                yield start, end, False
             else:
                 middle = arithmetic.divide(start + end, 2)
                 cells += [(middle, end), (start, middle)]
@@ -110,7 +114,17 @@ class Piece:
             "the roots of a condition could not be told apart; solve it for the time"
         )
 
-    def _monotone_root(self, expr: Expr, start: Number, end: Number) -> list[Number]:
+    def roots(self, expr: Expr, low: Number, high: Number) -> list[Number]:
+        """Every point at which `expr` may change sign, at a zero or at a pole."""
+        found = list[Number]()
+        for start, end, is_monotone in self.cells(expr, low, high):
+            if is_monotone:
+                found += self.monotone_root(expr, start, end)
+            else:
+                found.append(self.arithmetic.widened(start, self.arithmetic.size(end - start)))
+        return found
+
+    def monotone_root(self, expr: Expr, start: Number, end: Number) -> list[Number]:
         sides = [self.arithmetic.rough_sign(self.value(expr, point)) for point in (start, end)]
         if sides[0] * sides[1] < 0:
             return [

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import partial, reduce
+from functools import reduce
 from typing import Any
 
 import sympy as sp
@@ -13,8 +14,7 @@ from sympy import Basic, Expr, S
 from symact.algebra.canonical import with_value
 from symact.arithmetic.balls import Imprecise
 from symact.arithmetic.compiler import of_variable
-from symact.arithmetic.numbers import Arithmetic, Number
-from symact.arithmetic.roots import root_between
+from symact.arithmetic.numbers import Arithmetic
 from symact.closed.equal_ages import equal_age
 from symact.closed.lifetimes import solved_for
 from symact.closed.worksheet import Worksheet
@@ -28,9 +28,11 @@ from symact.display.page import (
     working,
 )
 from symact.display.results import Displayed
-from symact.errors import DomainError, LawError, PrecisionError, UnsupportedError
+from symact.errors import DomainError, LawError, UnsupportedError
 from symact.laws.law import Law
 from symact.laws.yearly import YearlyLaw
+from symact.numeric.binding import Valuation
+from symact.numeric.crossings import zeros_before
 from symact.numeric.digits import settled
 from symact.numeric.programs import program_for
 from symact.problem.lives import laws_in, with_laws
@@ -46,7 +48,6 @@ from symact.verbs.derivation import derive
 from symact.verbs.evaluation import require_digits, valuation_of, value
 
 _SECONDS_FOR_PROOF = 120
-_GRID = 240
 _LAST_CHANCE = sp.Rational(1, 10**60)
 
 
@@ -94,7 +95,7 @@ class MeanValue(Displayed):
         return b.abar(*self.lives, i=self.expr.rate)
 
     def times(self, law: Any, *, digits: int = 15, **symbols: Any) -> Times:
-        """Every n at which the formula holds, found as changes of sign on a fine grid.
+        """Every n at which the formula holds, until the joint life has a chance of 1e-60.
 
         >>> mean_value(abar(y, after=x)).times("Exponential(0.04)", i=0.05, x=40, y=35).any_time
         True
@@ -104,43 +105,21 @@ class MeanValue(Displayed):
         valuation = valuation_of(gap, law, None, {**symbols, self.t.name: 0})
         time = next((s for s in valuation.numbers if s.name == self.t.name), None)
 
-        def function(arithmetic: Arithmetic) -> Any:
-            # The annuities on the right do not change with n, so they are evaluated once.
-            steady, moving = valuation.expr.as_independent(time, as_Add=True)
-            values = valuation.values(arithmetic)
-            level, curve = (
-                program_for(steady)(values, arithmetic),
-                of_variable(program_for(moving), time, values, arithmetic),
-            )
-            return lambda point: curve(point) + level
-
-        brackets = [] if time is None else _brackets(function, self._horizon(law, symbols))
-
-        def root(low: Fraction, high: Fraction, arithmetic: Arithmetic) -> Number:
-            return root_between(function(arithmetic), low, high, arithmetic)
-
-        def is_a_root(low: Fraction, high: Fraction) -> bool:
-            """Where a force jumps, φ may change sign without passing through its mean."""
-            arithmetic = Arithmetic(50, 120)
-            curve, point = (
-                function(arithmetic),
-                arithmetic.rounded(root(low, high, arithmetic)).fraction(),
-            )
-            return bool(
-                arithmetic.size(curve(point)) < arithmetic.size(curve(high) - curve(low)) - 20
-            )
-
-        brackets = [ends for ends in brackets if is_a_root(*ends)]
-        found = Times(settled(partial(root, *ends), digits, bool) for ends in brackets)
-        if not found:
-            if not check(equation(gap, S.Zero), law):
-                raise DomainError(
-                    "no mean-value time was found; the law of payment is not continuous here"
-                )
-            found.append(sp.Float(0, digits))
+        horizon = None if time is None else self._horizon(law, symbols)
+        if (
+            horizon is None
+            or _seems_level(valuation, time, horizon)
+            and check(equation(gap, S.Zero), law)
+        ):
+            found = Times([sp.Float(0, digits)])
             found.any_time = True
-        else:
-            found.closed_form = self.closed_time(law)
+            return found
+        found = Times(
+            settled(zero, digits, bool) for zero in zeros_before(horizon, valuation, time)
+        )
+        if not found:
+            raise DomainError("there is no mean-value time; the law of payment jumps past its mean")
+        found.closed_form = self.closed_time(law)
         return found
 
     def _horizon(self, law: Law | None, symbols: dict[str, Any]) -> Fraction:
@@ -149,8 +128,9 @@ class MeanValue(Displayed):
             raise UnsupportedError(
                 "a table's force jumps at each birthday, so the mean-value theorem fails; use a smooth law"
             )
-        end = value(b.quantile(b.T(*lives), 1 - _LAST_CHANCE), law, digits=6, **symbols)
-        return Fraction(str(end)) * Fraction(9999, 10000)
+        end = value(b.quantile(b.T(*lives), 1 - _LAST_CHANCE), law, digits=12, **symbols)
+        # A force may be infinite at the last age itself.
+        return Fraction(str(end)) * (1 - Fraction(1, 10**10))
 
     def closed_time(self, law: Any) -> Expr | None:
         """n as a formula, where the law of payment can be solved for it; otherwise None.
@@ -197,40 +177,13 @@ class MeanValue(Displayed):
         }
 
 
-def _brackets(function: Any, horizon: Fraction) -> list[tuple[Fraction, Fraction]]:
-    """Intervals that each hold a root. A dip between two grid points is looked into."""
-    for precision in (120, 400):
-        arithmetic = Arithmetic(50, precision)
-        try:
-            curve = function(arithmetic)
-            grid = {
-                horizon * (Fraction(n, _GRID) ** power)
-                for n in range(_GRID + 1)
-                for power in (1, 3)
-                if power == 1 or n % 4 == 0
-            }
-            values: dict[Fraction, Number] = {point: curve(point) for point in grid}
-            for _ in range(30):
-                fresh = _into_dips(values, arithmetic)
-                values |= {point: curve(point) for point in fresh}
-        except Imprecise:
-            continue
-        signed = [(p, side) for p in sorted(values) if (side := arithmetic.rough_sign(values[p]))]
-        return [(a[0], b[0]) for a, b in zip(signed, signed[1:], strict=False) if a[1] != b[1]]
-    raise PrecisionError("the law of payment cannot be evaluated at these ages; use lower ones")
-
-
-def _into_dips(values: dict[Fraction, Number], arithmetic: Arithmetic) -> list[Fraction]:
-    """New points round each local approach to zero that might hide two roots."""
-    points, fresh = sorted(values), []
-    for triple in zip(points, points[1:], points[2:], strict=False):
-        if len({arithmetic.rough_sign(values[point]) for point in triple} | {0}) == 2 and all(
-            arithmetic.rough_sign(values[p]) for p in triple
-        ):
-            before, here, after = (abs(float(values[point])) for point in triple)
-            if here <= min(before, after) and here < 4 * (before + after - 2 * here):
-                fresh += [(triple[0] + triple[1]) / 2, (triple[1] + triple[2]) / 2]
-    return fresh
+def _seems_level(valuation: Valuation, time: Expr, horizon: Fraction) -> bool:
+    """It spares the search for a proof where two values already differ."""
+    arithmetic = Arithmetic(50, 120)
+    curve = of_variable(program_for(valuation.expr), time, valuation.values(arithmetic), arithmetic)
+    with suppress(Imprecise):
+        return not any(arithmetic.rough_sign(curve(horizon / share)) for share in (7, 3))
+    return True
 
 
 def _unused(names: str, expr: Expr) -> sp.Symbol:

@@ -4,6 +4,7 @@ import sympy as sp
 
 from proofs.lenz import H_M
 from symact import (
+    Law,
     SymactError,
     approximate,
     equivalent_age,
@@ -81,6 +82,20 @@ def test_lenz_times():
         agrees(estimate.value - estimate.exact, estimate.error, 9)
         and 1e-4 < abs(estimate.error) < 0.05
     )
+
+
+def test_times_inside_a_narrow_spike_of_the_force_are_found():
+    spike = Law.from_survival(sp.exp(-x / 100 - sp.tanh(1000 * (x - 61)) / 10), x)
+    form = mean_value(abar(life(y, "Exponential(0.05)"), after=life(x, spike)))
+    first, second = form.times(None, i=0.04, x=40, y=0, digits=6)
+    # The force is symmetric about age 61, and the widow's annuity is the same at every age.
+    assert 20.99 < first < 21 and abs(first + second - 42) < 1e-3
+
+
+def test_a_jump_past_the_mean_is_no_time():
+    law = Law.from_force(sp.Piecewise((0.01, x < 60), (0.05, True)), x)
+    with pytest.raises(SymactError, match="jumps past its mean"):
+        mean_value(abar(y, after=x)).times(law, i=0.04, x=40, y=35)
 
 
 def test_a_mean_value_time_in_closed_form():
