@@ -52,8 +52,8 @@ class _Curve:
             raise UnsupportedError("this law's force has no elementary formula; use one that has")
         self.function, *outlined = self.outline.expr
         self.annuities = {
-            letter: _Annuity(*pair, part.program)
-            for (letter, part), pair in zip(parts.items(), outlined, strict=True)
+            letter: _Annuity(decay, payment, part.program)
+            for (letter, part), (decay, payment) in zip(parts.items(), outlined, strict=True)
         }
 
     def _lettered(self, expr: Expr, parts: dict[Expr, _Annuity]) -> Expr:

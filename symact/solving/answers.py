@@ -38,7 +38,6 @@ _SECONDS_FOR_HYPOTHESES = 8.0
 _LONGEST_EXACT = 60
 _SHOWN_DIGITS = 7
 _LONGEST_QUOTED = 30
-_MAY_BE_OTHERS = "there is no other solution; a search found none, but did not prove it"
 
 
 def rounded(number: Expr, digits: int) -> Expr:
@@ -110,7 +109,7 @@ def conditions_of(found: list[Solution]) -> tuple[Any, ...]:
         letters = branch.unknowns_in(divisor)
         if letters and letters <= first.free and not is_nonzero(divisor, branch.facts):
             listed.append(sp.Ne(formula(first, divisor), 0, evaluate=False))
-    listed += [_MAY_BE_OTHERS] * (not all(each.is_complete for each in found))
+    listed += [limit for each in found for limit in each.limits]
     return tuple(dict.fromkeys(listed))
 
 

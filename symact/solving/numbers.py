@@ -29,10 +29,11 @@ ROUGH = 0
 """As a number of digits, it asks for floats."""
 _GUARD_DIGITS = 8
 _LADDER = [
-    Rational(first, 10) * Rational(10) ** power
+    Rational(first, 10_000) * Rational(10) ** power
     for power in range(-9, 4)
-    for first in (10, 15, 22, 33, 47, 68)
+    for first in (10_137, 15_271, 22_319, 33_461, 47_293, 68_147)
 ]
+"""They are not round, since floats cannot tell on which side of a point a root at that point lies."""
 _GRID = 24
 _MOST_STEPS = 400
 
@@ -167,12 +168,12 @@ def range_of(unknown: Expr, facts: Facts) -> tuple[Expr, Expr]:
     return low, high
 
 
-def sign_changes(function: Function, low: Expr, high: Expr) -> Iterator[Root]:
-    """Those that a ladder of points shows. Two that lie close together can be missed."""
+def bracketed(function: Function, low: Expr, high: Expr) -> Iterator[Root]:
+    """The one root of a monotone function, if a ladder of points has one on each side of it."""
     starts = [end for end in (low, high) if end.is_finite] or [S.Zero]
     points = {start + side * step for start in starts for step in _LADDER for side in (1, -1)}
     if len(starts) == 2:
-        points |= {low + (high - low) * n / _GRID for n in range(_GRID)}
+        points |= {low + (high - low) * (n + _LADDER[-1] / 10**4) / _GRID for n in range(_GRID)}
 
     def rough(point: Rational) -> Rational | None:
         try:

@@ -12,31 +12,29 @@ from sympy import Expr, Rational, S
 
 from symact.algebra.rational import lowest_terms
 from symact.algebra.systems import Branch, Equation
-from symact.budget import within
-from symact.deciding.proving import proof_of
-from symact.errors import DomainError, SymactError
+from symact.errors import DomainError
 from symact.problem.lives import laws_in
-from symact.problem.posing import pose
 from symact.search.samples import NUMERICAL_FAILURES
 from symact.solving.givens import Exercise, counted_letters
+from symact.solving.isolation import Isolator
 from symact.solving.numbers import (
     Function,
     Root,
     Valued,
     approximately,
+    bracketed,
     polynomial_roots,
     range_of,
-    sign_changes,
 )
 from symact.solving.systems import System, given_force, in_general, posed, under_the_law
-from symact.symbols.builders import diff
+from symact.solving.trends import has_one_root
 from symact.symbols.statuses import Life
-from symact.symbols.variables import RATE_NAMES, STANDARD, delta, named
+from symact.symbols.unicode import unicode
+from symact.symbols.variables import RATE_NAMES, STANDARD, delta
 
 _DIGITS = 25
 _NOISE = Rational(1, 10**14)
 _SIMPLEST_DENOMINATOR = 1000
-_SECONDS_FOR_A_SLOPE = 0.7
 
 
 @dataclass(frozen=True)
@@ -44,8 +42,8 @@ class Solution:
     system: System
     branch: Branch
     roots: dict[Expr, Root] = field(default_factory=dict)
-    is_complete: bool = True
-    """False if it came from a search that might have missed another."""
+    limits: tuple[str, ...] = ()
+    """The range in which each numerical root was isolated."""
 
     def exactly(self, expr: Expr) -> Expr:
         """With the unknowns that were solved for put in. A numerical root stays a letter."""
@@ -163,13 +161,14 @@ def _with_a_root(solution: Solution, equation: Equation, exercise: Exercise) -> 
         return approximately(expr, digits, {unknown: point, **roots})
 
     roots = None if expr.has(Valued) else polynomial_roots(expr, unknown, function)
-    complete = roots is not None or _is_monotone(solution, exercise, unknown, sources)
-    solution.system.was_searched |= not complete
-    for root in (
-        sign_changes(function, *range_of(unknown, branch.facts)) if roots is None else roots
-    ):
-        found = replace(solution, is_complete=solution.is_complete and complete)
-        jump, near = roots is None and root.is_a_jump(), root.at(12)
+    may_jump, limits = roots is None, solution.limits
+    if roots is None:
+        roots, window = _roots(solution, expr, function, exercise, unknown, sources)
+        limits += window
+        solution.system.was_searched = True
+    for root in roots:
+        found = replace(solution, limits=limits)
+        jump, near = may_jump and root.is_a_jump(), root.at(12)
         near = near if jump else root.at(_DIGITS)
         simple = near.limit_denominator(_SIMPLEST_DENOMINATOR)
         if jump and unknown.is_integer:
@@ -192,21 +191,36 @@ def _is_zero(function: Function, point: Rational) -> bool:
     return False
 
 
-def _is_monotone(
+def _roots(
+    solution: Solution, expr: Expr, function: Function, exercise: Exercise, unknown: Expr,
+    sources: frozenset[int],
+) -> tuple[list[Root], tuple[str, ...]]:  # fmt: skip
+    """Every root, and in words the part of the unknown's range to which that is limited."""
+    ends = range_of(unknown, solution.branch.facts)
+    others = {other: root.at(_DIGITS + 10) for other, root in solution.roots.items()}
+    if _has_one_root(solution, exercise, unknown, sources):
+        return list(bracketed(function, *ends)), ()
+    isolator = Isolator(expr.xreplace(others), unknown, exercise)
+    low, high = isolator.window(*ends)
+    roots = [Root(function, *pair) for pair in isolator.brackets(low, high)]
+    name = unicode(unknown)
+    return roots, (f"{name} lies between {float(low):.4g} and {float(high):.4g}",)
+
+
+def _has_one_root(
     solution: Solution, exercise: Exercise, unknown: Expr, sources: frozenset[int]
 ) -> bool:
-    """The one given that holds the unknown has a slope of one sign in it, so there is one root."""
+    """The one given that holds the unknown has a slope of one sign in it."""
     gaps = [given.gap for n, given in enumerate(exercise.givens) if n in sources]
     others = {s.name for gap in gaps for s in gap.free_symbols} - RATE_NAMES - {unknown.name}
-    if len(sources) != 1 or len(gaps) != 1 or others or unknown.is_integer:
-        return False
-    rate = solution.branch.constants.get(delta, S.One)
-    with suppress(SymactError):
-        slope = diff(gaps[0], named(unknown.name))
-        problem = pose((slope, S.Zero), exercise.law, exercise.assume, exercise.where)
-        proof = within(_SECONDS_FOR_A_SLOPE, lambda: proof_of("!=", problem, lambda gap: True))
-        return bool(rate.is_positive and proof and not proof.conditions)
-    return False
+    force = (
+        delta if unknown == delta else solution.exactly(delta).xreplace(solution.branch.constants)
+    )
+    return (
+        len(sources) == len(gaps) == 1
+        and not others
+        and has_one_root(gaps[0], unknown, force, exercise)
+    )
 
 
 def _with_whole_letters(solution: Solution, exercise: Exercise) -> Iterator[Solution]:

@@ -46,7 +46,7 @@ class System:
     relations: list[Relation]
     conditions: tuple[Any, ...] = ()
     was_searched: bool = False
-    """A root was sought in a way that can miss one."""
+    """A root was sought in only a part of its range."""
 
     def unmasked(self, expr: Expr) -> Expr:
         back = {mark: symbol for symbol, mark in self.marks.items()}

@@ -2,10 +2,11 @@ import json
 import pickle
 from math import log
 
+import mpmath
 import pytest
 import sympy as sp
 
-from symact import DomainError, NotationError, UnsupportedError, derive, find, parse
+from symact import DomainError, NotationError, UnsupportedError, derive, find, parse, value
 from symact.cli.main import main
 from tests.support import agrees, rows
 
@@ -90,6 +91,30 @@ def test_several_solutions_are_listed():
 )
 def test_an_unknown_rate_age_or_term(expr, given, law, expected, digits):
     assert agrees(find(expr, given, law).result, expected, digits)
+
+
+def test_two_solutions_that_lie_close_together_are_both_found():
+    low, high = find("r", ["r*exp(-r) = 0.3678794"]).solutions
+    for found, branch in ((low, 0), (high, -1)):
+        assert agrees(found, -mpmath.lambertw(-mpmath.mpf("0.3678794"), branch).real, 11)
+
+
+@pytest.mark.parametrize(
+    ("unknown", "symbol", "others", "law", "at"),
+    [
+        ("i", "P(A(45))", [], "sult", {"i": 0.05}),
+        ("x", "ering(x)", [], "sult", {"x": 68}),
+        ("omega", "A(40)", ["i = 0.05"], "demoivre", {"omega": 103.5, "i": 0.05}),
+    ],
+)
+def test_an_unknown_is_recovered_from_the_value_that_it_gives(unknown, symbol, others, law, at):
+    given = f"{symbol} = {value(symbol, law, **at)}"
+    assert agrees(find(unknown, [given, *others], law).result, at[unknown], 11)
+
+
+def test_an_equation_whose_roots_cannot_be_isolated_is_refused():
+    with pytest.raises(UnsupportedError, match="cannot be isolated"):
+        find("x", ["q(x, defer=20) = 0.02"], "sult", assume="udd")
 
 
 def test_a_search_that_proves_nothing_says_so():
