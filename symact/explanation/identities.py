@@ -12,6 +12,7 @@ from sympy import Basic, Expr, S
 from symact.algebra.binders import (
     Area,
     Series,
+    Slope,
     new_index,
     new_time,
     rebuilt,
@@ -108,6 +109,9 @@ def explained(claim: Any, problem: Problem, proof: Identity, expand: bool) -> tu
         first, *rest = chain.steps(problem, claim)
         lemmas = within(_SECONDS_FOR_LEMMAS * expand, lambda: lemma_steps(chain, problem, set()))
         return (*lemmas, replace(first, title="the claim"), *rest) if lemmas else (first, *rest)
+    if claim.has(Limit) and sp.Tuple(*sides).has(Slope):
+        slopes = Step(problem.public(equation(*sides)), "differentiate the definitions")
+        return slopes, Step(claim, "by the lines above")
     steps = _by_law(sides, problem) if proof.method == "law" else _definitions(sides, problem)
     try:
         if proof.method != "law" and len(proof.cases) == 1 and proof.by_constancy is None:

@@ -9,7 +9,6 @@ from symact.explanation.relations import step_of
 from symact.inequalities.shown import BY_PARTS, Dominated, Shown
 from symact.kernel.hypotheses import Consequences
 from symact.kernel.identities import Identity
-from symact.problem.limits import LIMIT_TAKEN
 from symact.problem.posing import Problem
 from symact.symbols.base import outermost
 from symact.symbols.limit import Limit
@@ -40,7 +39,10 @@ def steps_of(
 def limits_taken(typed: Any, problem: Problem) -> list[Step]:
     values = {each: problem.explicit(each) for each in outermost(typed, Limit)}
     return [
-        Step(equation(each, problem.public(resolved(value, problem.facts))), LIMIT_TAKEN)
+        Step(
+            equation(each, problem.public(resolved(value, problem.facts))),
+            problem.reason_for_limits(each),
+        )
         for each, value in values.items()
         if each.free_symbols <= typed.free_symbols
     ]

@@ -5,6 +5,8 @@ Where a limit holds only for some rates, the result is a `Piecewise` with no oth
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from contextvars import ContextVar
 from typing import Any
 
 import sympy as sp
@@ -22,11 +24,24 @@ from symact.definition.probabilities import must_end
 from symact.errors import SymactError, UnsupportedError
 from symact.symbols import quantities
 from symact.symbols.base import ABSENT, Actuarial, Label
-from symact.symbols.statuses import Joint, Life, Term, has_order, joint_members, term_lengths
+from symact.symbols.statuses import (
+    Joint,
+    Life,
+    Term,
+    fails_once,
+    has_order,
+    joint_members,
+    term_lengths,
+)
 from symact.symbols.variables import BY_FORCE
 
-LIMIT_TAKEN = "take the limit of each part; where that gives 0/0, of their derivatives"
+_METHODS: ContextVar[list[str] | None] = ContextVar("methods", default=None)
+_EVERY_LIFE_ENDS = "every life ends"
 _HIGHEST_ORDER = 4
+_HOPITAL = {
+    order: f"l'Hôpital's rule for 0/0{times}"
+    for order, times in ((1, ""), (2, ", twice"), (3, ", three times"))
+}
 _CONTINUOUS = (sp.exp, sp.log, sp.sin, sp.cos, sp.atan, sp.tanh, sp.erf, sp.Abs, sp.Min, sp.Max)
 _THROUGH_DEFINITION = (quantities.Contract, quantities.UniformFactor)
 _PAID_CONTINUOUSLY = {
@@ -53,6 +68,8 @@ class _Approach:
         self.variable, self.conditions = variable, list[Basic]()
         self.divisors: list[Expr] = []
         """Those that hold symbols. A verdict lists them as not zero, if they stay in sight."""
+        self.methods: list[str] = []
+        """In words, each rule that was used, apart from continuity."""
 
     def of(self, expr: Expr) -> Expr:
         if self.variable not in expr.free_symbols:
@@ -63,11 +80,11 @@ class _Approach:
             return self._of_symbol(expr)
         if isinstance(expr, Binder):
             return self._of_binder(expr)
-        known = len(self.conditions)
+        known, used = len(self.conditions), len(self.methods)
         try:
             return self._by_parts(expr)
         except NoLimitError:
-            del self.conditions[known:]
+            del self.conditions[known:], self.methods[used:]
             return self._as_a_whole(expr)
 
     def _by_parts(self, expr: Expr) -> Expr:
@@ -151,8 +168,9 @@ class _FallingToZero(_Approach):
         if parts[1] == 1 or any(self._moves(part) for part in expr.atoms(sp.Piecewise, *STEPS)):
             raise NoLimitError
         above, below = (self._by_continuity(part) for part in parts)
-        for _ in range(_HIGHEST_ORDER):
+        for order in range(_HIGHEST_ORDER):
             if not _vanishes(below):
+                self.methods += [_HOPITAL[order]] if order else []
                 return self._quotient(above, below)
             if not _vanishes(above):
                 break
@@ -186,6 +204,10 @@ class _Growing(_Approach):
         line = slope_and_offset(expr, self.variable)
         return bool(line and line[0].is_positive)
 
+    def _since(self, method: str, value: Expr) -> Expr:
+        self.methods.append(method)
+        return value
+
     def _of_symbol(self, symbol: Any) -> Expr:
         moving = {n: a for n, a in zip(symbol.slots, symbol.args, strict=True) if self._moves(a)}
         by_frequency = moving.keys() == {"m"} and not isinstance(symbol, _THROUGH_DEFINITION)
@@ -196,11 +218,14 @@ class _Growing(_Approach):
         ((name, content),) = moving.items()
         if name == "m" and self._grows(content):
             if isinstance(symbol, quantities.Nominal):
-                return force_of_interest(symbol.rate)
+                return self._since(
+                    "a nominal rate tends to the force", force_of_interest(symbol.rate)
+                )
             if type(symbol) in _PAID_CONTINUOUSLY and not (
                 isinstance(symbol.pays, Expr) and symbol.pays.has(*KINKS, *STEPS)
             ):
-                return _PAID_CONTINUOUSLY[type(symbol)](*symbol.with_slots(m=S.One).args)
+                smooth = _PAID_CONTINUOUSLY[type(symbol)](*symbol.with_slots(m=S.One).args)
+                return self._since("the sum over ever shorter periods becomes an integral", smooth)
         if symbol.discounted:
             self.conditions.append(force_of_interest(symbol.rate) > 0)
         if isinstance(symbol, quantities.Benefit) and not (
@@ -208,20 +233,27 @@ class _Growing(_Approach):
         ):
             raise NoLimitError
         if name == "defer" and self._grows(content) and symbol.has(Life):
-            return S.Zero
+            return self._since(_EVERY_LIFE_ENDS, S.Zero)
         if name == "time" and self._grows(content):
             if isinstance(symbol, (quantities.Survival, quantities.Failure)):
-                return symbol.with_slots(time=S.Infinity)
+                at_last = symbol.with_slots(time=S.Infinity)
+                if fails_once(symbol.status) and not (has_order(symbol.status) or symbol.has(Term)):
+                    if isinstance(symbol, quantities.Survival):
+                        at_last = S.Zero
+                    elif symbol.defer == 0:
+                        at_last = S.One
+                return self._since(_EVERY_LIFE_ENDS, at_last)
         elif isinstance(symbol, (quantities.Survivors, quantities.Deaths, quantities.Commutation)):
             if name == "status" and not content.is_select and self._grows(content.age):
-                return S.Zero
+                return self._since(_EVERY_LIFE_ENDS, S.Zero)
         elif name == "status" and isinstance(symbol, (quantities.Benefit, quantities.Expectation)):
             members = [member for member in joint_members(content) if self._moves(member)]
             if all(isinstance(term, Term) and self._grows(term.length) for term in members):
                 others = [member for member in joint_members(content) if member not in members]
                 if isinstance(symbol, quantities.PureEndowment):
-                    return S.Zero
-                return symbol.with_slots(status=Joint(*others or [Term(S.Infinity)]))
+                    return self._since("a payment ever further off is worth ever less", S.Zero)
+                endless = symbol.with_slots(status=Joint(*others or [Term(S.Infinity)]))
+                return self._since("the term ceases to limit the payments", endless)
         raise NoLimitError
 
     def _of_binder(self, binder: Any) -> Expr:
@@ -229,7 +261,8 @@ class _Growing(_Approach):
             raise NoLimitError
         if not self._grows(binder.high):
             raise NoLimitError
-        return binder.func(binder.body, binder.variable, binder.low, S.Infinity)
+        endless = binder.func(binder.body, binder.variable, binder.low, S.Infinity)
+        return self._since("the upper limit grows without bound", endless)
 
     def _by_parts(self, expr: Expr) -> Expr:
         symbols = [f for f in expr.args if f.has(Actuarial, Binder)] if expr.is_Mul else []
@@ -251,10 +284,13 @@ class _Growing(_Approach):
             for shape in (shape for shape in found if shape.rate != 0):
                 self.conditions += [base.args[0] > 0 for base in shape.rate.atoms(sp.log)]
                 self.conditions.append(shape.rate < 0)
+                self.methods.append("a falling exponential tends to 0")
             return sp.Add(*(scale for shape, scale in found.items() if shape.rate == 0))
         inverse = _FallingToZero(sp.Dummy(nonnegative=True))
         inverse.conditions, inverse.divisors = self.conditions, self.divisors
-        return inverse.of(expr.xreplace({self.variable: 1 / inverse.variable}))
+        value = inverse.of(expr.xreplace({self.variable: 1 / inverse.variable}))
+        self.methods += [f"let 1/{self.variable.name} fall to 0", *inverse.methods]
+        return value
 
 
 def _is_composite(symbol: Basic) -> bool:
@@ -309,4 +345,16 @@ def limit_of(body: Expr, variable: Expr, growing: bool) -> Expr:
     factors = (f.as_base_exp()[0] for each in approach.divisors for f in sp.Mul.make_args(each))
     if not all(factor in in_sight or _is_never_zero(factor) for factor in factors):
         raise NoLimitError
+    if (methods := _METHODS.get()) is not None:
+        methods += approach.methods
     return sp.Piecewise((value, holds))
+
+
+def how_taken(take: Callable[[], object]) -> str:
+    """In words, the rules by which `take` finds its limits."""
+    token = _METHODS.set(methods := [])
+    try:
+        take()
+    finally:
+        _METHODS.reset(token)
+    return "; ".join(dict.fromkeys(methods)) or "by continuity"

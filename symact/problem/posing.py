@@ -19,6 +19,7 @@ from symact.laws.law import Law, written
 from symact.problem.domain import Domain, domain_of
 from symact.problem.ends import ages_counted_to_the_end, ends_of_laws
 from symact.problem.letters import OMEGA, fixed_parameters, meanings, whole_ages
+from symact.problem.limits import how_taken
 from symact.problem.lives import as_written, label_for, laws_in, with_identities, with_laws
 from symact.problem.operators import varied_names, with_binders, with_derivatives
 from symact.symbols.base import ABSENT, Actuarial, outermost, uses_interest
@@ -92,6 +93,9 @@ class Problem:
         """A further expression in the same letters."""
         expr = made_explicit(typed, self.law, self.assume)
         return on_each_side(expr, lambda side: side.xreplace(self._letters).xreplace(self._values))
+
+    def reason_for_limits(self, typed: Basic) -> str:
+        return how_taken(lambda: made_explicit.__wrapped__(typed, self.law, self.assume))
 
     def public(self, expr: Any) -> Any:
         """An explicit expression as the user would write it. Words stay as they are."""

@@ -31,7 +31,6 @@ from symact.errors import DomainError
 from symact.laws.law import Law
 from symact.problem.domain import mentions_the_rate
 from symact.problem.letters import refuse_second_values
-from symact.problem.limits import LIMIT_TAKEN
 from symact.problem.operators import varied_names, with_derivatives
 from symact.problem.posing import Problem, made_explicit, pose
 from symact.symbols.base import Actuarial
@@ -278,7 +277,7 @@ def _derivation(
     deriver = Deriver(problem.expr, sheet)
     if typed.has(Limit):
         deriver.expr = resolved(problem.expr, problem.facts)
-        deriver.lines.append((deriver.expr, LIMIT_TAKEN))
+        deriver.lines.append((deriver.expr, problem.reason_for_limits(typed)))
     result, public = deriver.run(), problem.public
     conditions = [
         *map(public, posed.domain.stated),
