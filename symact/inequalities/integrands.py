@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -111,12 +111,23 @@ class _Varying(sp.Dummy):
 class Integrands:
     facts: Facts
     ageing: bool
+    trends_count: bool = True
+    """False to see what holds however the force moves with age."""
 
     def compare(self, expr: Expr) -> Comparison | None:
         """A strict sign holds for laws with a positive density at every age."""
         with suppress(SymactError):
-            return self._compare(expr)
+            found = self._compare(expr)
+            if not (found and self._trend(expr)):
+                return found
+            # A reason cites the trend only if the sign needs it.
+            plain = replace(self, trends_count=False).compare(expr)
+            return plain if plain and plain.sign == found.sign else found
         return None
+
+    def _trend(self, expr: Expr) -> str:
+        people = expr.atoms(Life) if self.trends_count else ()
+        return _in_words([force_trend(life, self.facts, self.ageing) for life in people])
 
     def _compare(self, expr: Expr) -> Comparison | None:
         facts = self.facts
@@ -126,7 +137,7 @@ class Integrands:
         totals = outermost(opened, Total)
         marks = [sp.Dummy() for _ in totals]
         plain = opened.xreplace(dict(zip(totals, marks, strict=True)))
-        trend = _in_words([force_trend(life, facts, self.ageing) for life in expr.atoms(Life)])
+        trend = self._trend(expr)
         if not totals:
             found = self._sign(plain, facts)
             return found and Comparison(found, _reason(expr, opened, trend, ""))
@@ -206,7 +217,8 @@ class Integrands:
     def _sign(self, body: Expr, facts: Facts, gaps: tuple[Expr, ...] = ()) -> Sign | None:
         signs = []
         for piece, case in cases(body, facts):
-            signs.append(pointwise_sign(NormalForm(case).normal(piece), case, self.ageing, gaps))
+            normal = NormalForm(case).normal(piece)
+            signs.append(pointwise_sign(normal, case, self.ageing, gaps, self.trends_count))
             if sum_of_signs(signs) is None:
                 return None
         return overall_sign(signs)

@@ -95,12 +95,13 @@ class Ladder:
         return found
 
 
-def _groups(expr: Expr, facts: Facts, ageing: bool) -> list[Ladder]:
+def _groups(expr: Expr, facts: Facts, ageing: bool, trends_count: bool) -> list[Ladder]:
     """Ages are compared only within one life, or where a trend links two lives of known order."""
     groups: dict[tuple[Any, Expr], list[Expr]] = {}
     trends = {}
     for atom in sp.ordered(surface(expr, OfLife)):
-        trend = trends[atom.tag] = force_trend(Life(S.Zero, *atom.life.args[1:]), facts, ageing)
+        life = Life(S.Zero, *atom.life.args[1:])
+        trend = trends[atom.tag] = force_trend(life, facts, ageing) if trends_count else None
         base = sp.Add(*(term for term in sp.Add.make_args(atom.at) if str(term) in AGE_LETTERS))
         linked = (
             other
@@ -163,10 +164,10 @@ def _by_factors(expr: Expr, facts: Facts) -> Sign | None:
 
 
 def pointwise_sign(
-    expr: Expr, facts: Facts, ageing: bool, gaps: tuple[Expr, ...] = ()
+    expr: Expr, facts: Facts, ageing: bool, gaps: tuple[Expr, ...] = (), trends_count: bool = True
 ) -> Sign | None:
     """`expr` is a normal form. A strict sign holds where l and μ are positive."""
-    ladders, signs = _groups(expr, facts, ageing), []
+    ladders, signs = _groups(expr, facts, ageing, trends_count), []
     if any(len(ladder.ages) > _MOST_AGES for ladder in ladders):
         return None
     for ordered, case in _in_order(ladders, facts):
