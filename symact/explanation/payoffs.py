@@ -22,6 +22,7 @@ from symact.symbols.statuses import Life, lives
 from symact.symbols.steps import Note, Step, equation, listed
 
 _MOST_PAYOFFS = 4
+_LIFETIMES = {"T": "lifetime", "K": "curtate lifetime"}
 _SIDES = {1: "never negative", -1: "never positive", 0: "zero"}
 
 
@@ -43,6 +44,10 @@ def dominance_steps(step: Dominated, problem: Problem) -> list[Step]:
         listed([*shown[:_MOST_PAYOFFS], *more], " or "),
         side,
     )
+    unnamed = (s for s in sp.ordered(sp.Tuple(*shown).free_symbols) if s.is_Dummy)
+    for letter in (s for s in unnamed if s.name[0] in _LIFETIMES):
+        words = "{}; {} is the {} of another life of the same age"
+        reason = Note(words, reason, letter, _LIFETIMES[letter.name[0]])
     return [Step(step.expr, reason)]
 
 
@@ -58,7 +63,12 @@ def _as_one_mean(gap: Expr, problem: Problem) -> Expr | None:
         if None in payoffs.values():
             return None
         mean = quantities.Mean(gap.xreplace(payoffs), S.true)
-        return mean if proved_equal(gap, mean, problem) else None
+        # The gap is linear in its symbols, and payments of two frequencies are compared apart.
+        each = ((symbol, quantities.Mean(payoff, S.true)) for symbol, payoff in payoffs.items())
+        proved = proved_equal(gap, mean, problem) or all(
+            proved_equal(*pair, problem) for pair in each
+        )
+        return mean if proved else None
     except SymactError:
         return None
 
