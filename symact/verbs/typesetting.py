@@ -4,8 +4,14 @@ from typing import Any
 
 from symact.display.results import Displayed
 from symact.symbols import latex as printing
+from symact.symbols.order import TypedOrder, as_typed
 from symact.symbols.unicode import unicode
 from symact.text.arguments import as_basic
+from symact.text.parsing import reading
+
+
+def _order_of(expr: Any) -> TypedOrder | None:
+    return reading(expr).order if isinstance(expr, str) else None
 
 
 def latex(expr: Any, style: str = "portable", *, prose: bool = False) -> str:
@@ -23,7 +29,8 @@ def latex(expr: Any, style: str = "portable", *, prose: bool = False) -> str:
         return expr.latex(style, prose=prose)
     if callable(own := getattr(expr, "latex", None)):
         return str(own(style))
-    text = printing.latex(as_basic(expr), style)
+    with as_typed(_order_of(expr)):
+        text = printing.latex(as_basic(expr), style)
     return f"\\[\n{text}\n\\]" if prose else text
 
 
@@ -33,4 +40,7 @@ def pretty(expr: Any) -> str:
     >>> print(pretty("A(x) = 1 - d*adue(x)"))
     A_x = 1 - d·ä_x
     """
-    return str(expr) if isinstance(expr, Displayed) else unicode(as_basic(expr))
+    if isinstance(expr, Displayed):
+        return str(expr)
+    with as_typed(_order_of(expr)):
+        return unicode(as_basic(expr))

@@ -1,7 +1,7 @@
 import pytest
 import sympy as sp
 
-from symact import check, parse
+from symact import check, parse, pretty
 from symact.symbols.steps import Named
 from tests.support import rows
 
@@ -128,3 +128,29 @@ def test_with_no_chain_the_proof_invents_no_function():
     assert lines_of(verdict) is None
     assert verdict.steps[-1].expr == verdict.claim
     assert not any(step.expr.has(Named) for step in verdict.steps)
+
+
+@pytest.mark.parametrize(
+    ("claim", "reason"),
+    [
+        ("limit(p(x, t=t), t, oo) = 0", "every life ends"),
+        ("limit(q(x, t=t)/t, t, 0) = mu(x)", "l'Hôpital's rule for 0/0"),
+        ("limit(p(x, t=t), t, 0) = 1", "by continuity"),
+        ("limit(adue(x, m=m), m, oo) = abar(x)", "becomes an integral"),
+    ],
+)
+def test_a_limit_names_the_rule_that_took_it(claim, reason):
+    assert reason in check(claim).steps[0].reason
+
+
+def test_the_trend_of_the_force_is_cited_only_where_it_is_needed():
+    assert "force" not in check("q(x, t=2) >= q(x)*p(x+1)", "makeham").steps[-1].reason
+    assert "never falls" in check("q(x+1) >= q(x)", "makeham").steps[-1].reason
+
+
+def test_dominance_between_two_frequencies_shows_annuities_certain():
+    assert "E[ä_{(K(x)+1)⌉} - ä⁽⁴⁾_{⌈4·T(x)⌉/4⌉}]" in str(check("adue(x, m=4) < adue(x)"))
+
+
+def test_text_is_typeset_in_the_order_in_which_it_was_typed():
+    assert pretty("p(x)*v*adue(x+1) + 1") == "p_x·v·ä_{x+1} + 1"
