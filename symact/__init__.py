@@ -31,7 +31,9 @@ from symact.laws.catalogue import (
     StandardUltimate,
     Weibull,
 )
+from symact.laws.decrements import DecrementTable
 from symact.laws.law import Law
+from symact.laws.states import MultiState
 from symact.laws.table import LifeTable
 from symact.text.parsing import parse
 from symact.verbs.derivation import Derivation, derive
@@ -72,9 +74,10 @@ _LATER = {
 __version__ = "0.1.0"
 
 __all__ = [
-    "Beard", "DeMoivre", "Derivation", "DomainError", "Exponential", "Gompertz", "HeligmanPollard",
+    "Beard", "DeMoivre", "DecrementTable", "Derivation",
+    "DomainError", "Exponential", "Gompertz", "HeligmanPollard",
     "Illustrative", "Kannisto", "Law", "LawError", "LifeTable", "LimitError", "Makeham", "Makeham2",
-    "MissingExtraError", "NotationError", "Pareto", "ParseError", "Perks", "PrecisionError", "Siler",
+    "MissingExtraError", "MultiState", "NotationError", "Pareto", "ParseError", "Perks", "PrecisionError", "Siler",
     "StandardUltimate", "SymactError", "TableError", "UnsupportedError", "Verdict", "Weibull",
     "approximate", "bound", "check", "derive", "enclose", "equivalent_age", "express",
     "family_income", "find", "latex", "mean_value", "parse", "pretty", "refund_annuity",

@@ -33,13 +33,15 @@ from symact.closed.insertion import (
     written_out,
 )
 from symact.closed.lifetimes import closed_quantile
+from symact.closed.states import as_exponentials, through_resolvents
 from symact.closed.tidy import in_usual_rates, tidy
 from symact.closed.worksheet import Worksheet
 from symact.definition.benefits import complete_from_continuous, rates_divided_by
-from symact.definition.fractional import interpolate, split_into_years
+from symact.definition.fractional import PRIMITIVES, interpolate, split_into_years
 from symact.definition.meaning import define, reason_for
 from symact.definition.moments import as_symbols, opened
 from symact.definition.quantiles import through_monotone
+from symact.definition.states import has_clocks
 from symact.errors import DomainError, UnsupportedError
 from symact.laws.table import LifeTable
 from symact.laws.yearly import ASSUMPTIONS, underlying
@@ -47,6 +49,7 @@ from symact.problem.lives import laws_in
 from symact.problem.posing import Problem
 from symact.symbols import quantities
 from symact.symbols.base import Actuarial, outermost
+from symact.symbols.routes import ALONE, Routed, is_transition
 from symact.symbols.statuses import Life
 from symact.symbols.steps import Note, listed
 from symact.symbols.variables import BY_FORCE, delta, i, x
@@ -73,8 +76,8 @@ class Deriver:
     def __init__(self, expr: Expr, sheet: Worksheet) -> None:
         self.expr, self.sheet = expr, sheet
         self.lines: list[tuple[Expr, str]] = []
-        self.laws = laws_in(expr)
-        self.yearly = any(life.assume for life in expr.atoms(Life))
+        self.laws = [law for law in laws_in(expr) if law.symbols or not law.is_unknown]
+        self.yearly = any(life.is_yearly for life in expr.atoms(Life))
 
     def note(self, expr: Expr, reason: str) -> None:
         if expr.has(S.NaN, S.ComplexInfinity):
@@ -90,10 +93,12 @@ class Deriver:
         has_basis = bool(self.laws or self.yearly)
         if self._statistics() and not has_basis:
             return self.expr
-        self._define(lambda node: not isinstance(node, (*_PROBABILITIES, quantities.Nominal)))
+        self._define(lambda node: not (_is_a_chance(node) or isinstance(node, quantities.Nominal)))
         if not has_basis and self.expr.has(Life) and self.lines:
             return self.expr
-        self._define(lambda node: True)
+        self._define(lambda node: has_basis or not _is_of_one_clock(node))
+        if not has_basis and self.expr.has(Routed):
+            return self.expr
         self._products(lambda body, facts: False)
         self.note(spread(self.expr), "one term for each group of lives")
         if self.yearly:
@@ -188,7 +193,10 @@ class Deriver:
             changed = _replaced(self.expr, changes)
             for rate in sp.ordered(rates_divided_by(sp.Tuple(*due))):
                 self._require_interest(rate)
-            self.note(resolved(changed, self.sheet.facts), "; ".join(dict.fromkeys(reasons)))
+            self.note(
+                resolved(changed, self.sheet.facts),
+                "; ".join(dict.fromkeys(filter(None, reasons))) or "definition",
+            )
 
     def _require_interest(self, rate: Expr) -> None:
         force = one_rate(delta if rate == i else without_increments(rate))
@@ -231,6 +239,16 @@ class Deriver:
             expr = one_rate(expr)
         expr = by_periods(cut_ranges(expr, sheet.facts), sheet.facts)
         self.note(cut_ranges(expr, sheet.facts), self._law_in_words())
+        self.note(
+            through_resolvents(self.expr, sheet),
+            Note(
+                "by Kolmogorov's equation with constant forces Q, the integral is through ({} - Q)⁻¹",
+                delta,
+            ),
+        )
+        self.note(
+            as_exponentials(self.expr, sheet), "solve Kolmogorov's equation by its eigenvalues"
+        )
 
     def _law_in_words(self) -> str:
         if not self.laws:
@@ -238,6 +256,8 @@ class Deriver:
         law = underlying(self.laws[0])
         if isinstance(law, LifeTable):
             return "insert the table's rates"
+        if law.graph is not None:
+            return "insert the forces"
         steady = len(self.laws) == 1 and not any(symbol.is_Dummy for symbol in law.symbols)
         force = law.force_formula(Life(x)) if steady else None
         if force is None:
@@ -272,6 +292,19 @@ class Deriver:
             self.note(tidy(self.expr, sheet.facts), "simplify")
         else:
             self.note(in_usual_rates(tidy(self.expr, sheet.facts), sheet.facts), "simplify")
+
+
+def _is_a_chance(node: Basic) -> bool:
+    if isinstance(node, Routed):
+        return node.name in ("p", "mu") or node.route.manner == ALONE
+    return isinstance(node, _PROBABILITIES)
+
+
+def _is_of_one_clock(node: Basic) -> bool:
+    """With its forces unknown, a model has nothing simpler than these."""
+    if isinstance(node, Routed):
+        return node.name in ("p", "mu") and not is_transition(node)
+    return isinstance(node, PRIMITIVES) and has_clocks(node.status)
 
 
 def _worked_out(expr: Expr, sheet: Worksheet, close: bool) -> Expr:

@@ -19,6 +19,7 @@ from symact.laws.table import LifeTable
 from symact.laws.yearly import YearlyLaw, underlying
 from symact.symbols.base import ABSENT
 from symact.symbols.quantities import Force, Statistic, Survival, Survivors
+from symact.symbols.routes import Routed, is_share
 from symact.symbols.statuses import Life
 
 
@@ -39,7 +40,7 @@ def survivors_formula(life: Life, law: Any) -> Expr | None:
             law.survival_formula(Life(S.Zero), life.age),
             law.survival_formula(Life(S.Zero), first),
         )
-        return radix * above / below
+        return None if above is None else radix * above / below
     period = law.select_period(life.entry)
     if period is None:
         return None
@@ -53,8 +54,11 @@ def survivors_formula(life: Life, law: Any) -> Expr | None:
 
 
 def inserted(expr: Basic) -> Basic:
-    if not expr.has(*PRIMITIVES) or isinstance(expr, Statistic):
+    if not expr.has(*PRIMITIVES, Routed) or isinstance(expr, Statistic):
         return expr
+    if is_share(expr) and expr.life.age.is_Integer and _is_tabulated(expr.life.law):
+        table: Any = underlying(expr.life.law)
+        return table.share_at(int(expr.life.age), expr.route.end)
     expr = rebuilt(expr, inserted)
     law = getattr(expr.status, "law", None) if isinstance(expr, PRIMITIVES) else None
     if law is None:

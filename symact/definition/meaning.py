@@ -7,17 +7,21 @@ from typing import Any, NamedTuple
 from sympy import Basic, Expr, S
 
 from symact.algebra.binders import rebuilt
-from symact.definition import benefits, contracts, means, probabilities
+from symact.definition import benefits, contracts, means, probabilities, states
 from symact.definition.columns import COLUMNS, define_expectation
+from symact.definition.fractional import PRIMITIVES
 from symact.definition.interest import define_nominal, define_uniform_factor
 from symact.symbols import quantities
 from symact.symbols.base import ABSENT, Actuarial
+from symact.symbols.routes import Routed
 from symact.symbols.statuses import Group, Status, Term, lives, term_lengths
 
+_INDEPENDENT = "independent lives"
 _DEFINITIONS: dict[type, tuple[Callable[[Any], Expr | None], str]] = {
-    quantities.Survival: (probabilities.define_survival, "independent lives"),
-    quantities.Density: (probabilities.define_density, "independent lives"),
-    quantities.Force: (probabilities.define_force, "independent lives"),
+    quantities.Survival: (probabilities.define_survival, _INDEPENDENT),
+    Routed: (states.define_routed, ""),
+    quantities.Density: (probabilities.define_density, _INDEPENDENT),
+    quantities.Force: (probabilities.define_force, _INDEPENDENT),
     quantities.Failure: (
         probabilities.define_failure,
         "the chance of dying is a fall in the chance of living",
@@ -56,15 +60,21 @@ def _entry(symbol: Basic) -> tuple[Callable[[Any], Expr | None], str] | None:
 @lru_cache(maxsize=4096)
 def define(symbol: Basic) -> Expr | None:
     """One step towards the primitives, which are p, mu and lx of one life, and the quantiles."""
+    if isinstance(symbol, PRIMITIVES) and states.has_clocks(symbol.status):
+        return states.define_by_clocks(symbol)
     entry = _entry(symbol)
     return entry[0](symbol) if entry else None
 
 
 def reason_for(symbol: Basic) -> str:
-    entry = _entry(symbol)
-    if entry and isinstance(getattr(symbol, "status", None), Group) and "independent" in entry[1]:
-        return "inclusion and exclusion, for independent lives"
-    return entry[1] if entry else ""
+    if isinstance(symbol, Routed):
+        return states.reason_for_route(symbol)
+    status = getattr(symbol, "status", None)
+    if isinstance(symbol, PRIMITIVES) and states.has_clocks(status):
+        return "the forces of the causes add up"
+    reason = entry[1] if (entry := _entry(symbol)) else ""
+    by_groups = isinstance(status, Group) and reason == _INDEPENDENT
+    return "inclusion and exclusion, for independent lives" if by_groups else reason
 
 
 def unfolded(expr: Basic, keep: Callable[[Basic], bool] = lambda node: False) -> Basic:

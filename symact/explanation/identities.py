@@ -31,11 +31,13 @@ from symact.definition.quantiles import through_monotone
 from symact.errors import SymactError
 from symact.explanation.chains import chain_between
 from symact.explanation.expanding import lemma_steps
+from symact.explanation.states import laws_of_motion
 from symact.kernel.atoms import Alive, Atom, Hazard, Tail
 from symact.kernel.identities import Identity, opened, pieces
 from symact.kernel.normal_form import NormalForm
 from symact.kernel.shifts import to_common_points
 from symact.laws.yearly import ASSUMPTIONS
+from symact.problem.lives import laws_in
 from symact.problem.operators import as_usual_rate
 from symact.problem.posing import Problem
 from symact.symbols import quantities
@@ -104,6 +106,8 @@ def explained(claim: Any, problem: Problem, proof: Identity, expand: bool) -> tu
     ]
     if sides[0] == sides[1] or not sp.Tuple(*claim.args).free_symbols | claim.atoms(Actuarial):
         return (Step(claim, "the two sides are the same"),)
+    if any(law.graph for law in laws_in(sp.Tuple(*sides))):
+        return _in_a_model(claim, sides, problem, proof)
     search = partial(chain_between, sides[0], sides[1], problem, proof.method == "law")
     if chain := within(_SECONDS_FOR_A_CHAIN, search):
         first, *rest = chain.steps(problem, claim)
@@ -121,6 +125,17 @@ def explained(claim: Any, problem: Problem, proof: Identity, expand: bool) -> tu
     except SymactError:
         steps += _conclusion(claim, problem, proof)
     return tuple(Step(problem.public(step.expr), step.reason) for step in steps)
+
+
+def _in_a_model(
+    claim: Any, sides: list[Expr], problem: Problem, proof: Identity
+) -> tuple[Step, ...]:
+    steps = _by_law(sides, problem) if proof.method == "law" else _definitions(sides, problem)
+    steps += laws_of_motion(sides, proof)
+    public = (Step(problem.public(step.expr), step.reason) for step in steps)
+    shown = [step for step in public if step.expr.lhs != step.expr.rhs]
+    same = [step for step in shown if {*step.expr.args} == {*claim.args}]
+    return (Step(claim, same[0].reason),) if same else (*shown, *_conclusion(claim, problem, proof))
 
 
 def _definitions(sides: list[Expr], problem: Problem) -> list[Step]:

@@ -27,10 +27,12 @@ from symact.definition.meaning import unfolded
 from symact.definition.probabilities import must_end, split_limit
 from symact.errors import SymactError, UnsupportedError
 from symact.inequalities.pointwise import force_sensitivity, force_trend, pointwise_sign
+from symact.inequalities.states import with_exits_as_integrals, with_parts_of_one
 from symact.kernel.normal_form import NormalForm
 from symact.symbols import quantities
 from symact.symbols.base import Actuarial, outermost
 from symact.symbols.quantities import Force, Survival
+from symact.symbols.routes import Routed, is_transition
 from symact.symbols.statuses import LawLabel, Life, joint_members, unmarked
 
 CAUCHY_SCHWARZ = "the Cauchy-Schwarz inequality: the terms are squares, with positive weights"
@@ -131,8 +133,10 @@ class Integrands:
 
     def _compare(self, expr: Expr) -> Comparison | None:
         facts = self.facts
-        opened = resolved(_under_the_sign(unfolded(expr), facts), facts)
-        if any(life.assume for life in expr.atoms(Life)):
+        opened = resolved(
+            _under_the_sign(unfolded(with_exits_as_integrals(expr), is_transition), facts), facts
+        )
+        if any(life.is_yearly for life in expr.atoms(Life)):
             opened = interpolate(split_into_years(opened, facts), facts)
         totals = outermost(opened, Total)
         marks = [sp.Dummy() for _ in totals]
@@ -215,6 +219,10 @@ class Integrands:
         )
 
     def _sign(self, body: Expr, facts: Facts, gaps: tuple[Expr, ...] = ()) -> Sign | None:
+        found = (self._by_cases(form, facts, gaps) for form in with_parts_of_one(body))
+        return next(filter(None, found), None)
+
+    def _by_cases(self, body: Expr, facts: Facts, gaps: tuple[Expr, ...]) -> Sign | None:
         signs = []
         for piece, case in cases(body, facts):
             normal = NormalForm(case).normal(piece)
@@ -278,6 +286,10 @@ def _reason(expr: Expr, opened: Expr, trend: str, part: str) -> str:
     start = "differentiate under the sign: " * bool(part and expr.has(Slope))
     if opened.has(_Varying):
         return f"{start}the parameter moves the force of mortality one way at every age"
+    if any(map(is_transition, opened.atoms(Routed))):
+        return (
+            "the chances of the states add up to 1, and to stay in a state is one way to be in it"
+        )
     used = bool(trend) and (opened.has(Slope) or not expr.has(Slope))
     if part:
         return f"{start}{part} keeps one sign" + f", since {trend}" * used

@@ -22,7 +22,8 @@ from symact.algebra.signs import is_real
 from symact.algebra.terms import Shape, terms
 from symact.budget import spend
 from symact.errors import UnsupportedError
-from symact.kernel.atoms import Alive, Hazard, OfLife, Tail, surface
+from symact.kernel.atoms import Alive, Flow, Hazard, Portion, Tail, surface
+from symact.kernel.flows import Model, exact_part
 from symact.kernel.shifts import to_origins
 
 _DEEPEST = 40
@@ -31,6 +32,7 @@ _DEEPEST = 40
 class Context(Protocol):
     facts: Facts
     used: dict[str, None]
+    models: list[Model]
 
     def normal(self, expr: Expr) -> Expr: ...
     def slope(self, expr: Expr, variable: Expr) -> Expr: ...
@@ -126,7 +128,7 @@ class Antiderivatives:
         """The age, slope*variable + offset, that is to become the variable."""
         lines = {atom: slope_and_offset(atom.at, variable) for atom in surface(body)}
         moving = [atom for atom, line in lines.items() if line and line[0] != 0]
-        for kind in (Alive, Hazard, Tail):
+        for kind in (Alive, Hazard, Flow, Portion, Tail):
             if atoms := [atom for atom in moving if isinstance(atom, kind)]:
                 if len({lines[atom][0] for atom in atoms}) > 1:  # type: ignore[index]
                     return None
@@ -165,7 +167,7 @@ class Antiderivatives:
         variable, body = shape.variable, shape.expr
         bases = [base for base, _ in shape.powers]
         straight = all(
-            isinstance(base, (OfLife, Tail))
+            isinstance(base, (Alive, Hazard, Flow, Tail))
             and not (base.at - variable).has(variable)
             and not sp.Tuple(*base.args[:-1]).has(variable)
             for base in bases
@@ -183,6 +185,12 @@ class Antiderivatives:
             return inner * rest - self.of(
                 inner * self.context.slope(rest, variable), variable, S.Zero
             )
+        exact = exact_part(shape, hazard, self.context.models, self.context.slope)
+        if exact is not None:
+            self.context.used["Kolmogorov's equations"] = None
+            return exact + self.of(body - self.context.slope(exact, variable), variable, S.Zero)
+        if body.has(Flow):
+            return None
         own = Alive(hazard.tag, hazard.at)
         if not lives and shape.rate == 0 and shape.degree == 0:
             return -sp.log(own)

@@ -54,6 +54,30 @@ class Hazard(OfLife):
     order = slot(1)
 
 
+class Portion(OfLife):
+    """The share of one cause in the exits of a year of age."""
+
+    cause = slot(1)
+
+
+class Flow(Atom):
+    """An entry of a matrix of a Markov model, whose probabilities are Back(x)·Forth(x + t)."""
+
+    label, row, column = map(slot, range(3))
+
+
+class Forth(Flow):
+    """A solution of Kolmogorov's forward equation. It is bounded."""
+
+
+class Back(Flow):
+    """The inverse of `Forth`, which solves the backward equation."""
+
+
+class RowSum(Flow):
+    """The constant to which a row of `Forth` adds up."""
+
+
 @cache
 def _variable_at_depth(depth: int) -> Expr:
     return sp.Symbol(f"_s{depth}", real=True)

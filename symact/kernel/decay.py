@@ -16,7 +16,7 @@ from symact.algebra.linear import slope_and_offset
 from symact.algebra.signs import is_positive, is_real
 from symact.algebra.terms import Shape, terms
 from symact.definition.probabilities import must_end
-from symact.kernel.atoms import Alive, Atom, Hazard, Tail, surface
+from symact.kernel.atoms import Alive, Atom, Forth, Hazard, Portion, Tail, surface
 
 _BOUNDED = (sp.sin, sp.cos)
 
@@ -26,6 +26,8 @@ class _Growth:
     rate: Expr = S.Zero
     above: list[Any] = field(default_factory=list)
     below: list[Any] = field(default_factory=list)
+    lasting: list[Any] = field(default_factory=list)
+    """Factors above the line that never rise, but need not tend to 0."""
     steep: bool = False
     """It has a factor that falls faster than any exponential."""
     bare: bool = True
@@ -40,13 +42,14 @@ def vanishes(shape: Shape, facts: Facts) -> tuple[bool, bool]:
         return False, False
     for life in growth.below:
         # l(s + h)/l(s) is at most 1.
+        pool = growth.above if must_end(life.life) else growth.lasting
         match = next(
-            (a for a in growth.above if a.tag == life.tag and facts.nonnegative(a.at - life.at)),
+            (a for a in pool if a.tag == life.tag and facts.nonnegative(a.at - life.at)),
             None,
         )
         if match is None:
             return False, False
-        growth.above.remove(match)
+        pool.remove(match)
     # b**k has the rate log b, and dies away by the size of b.
     unsigned = {part for part in growth.rate.atoms(sp.log) if not is_real(part, facts)}
     if unsigned:
@@ -80,7 +83,9 @@ def _measure(shape: Shape, facts: Facts, growth: _Growth) -> bool:
             return False
         if isinstance(base, Alive) and rising and not base.tag.has(variable):
             if not must_end(base.life):
-                if not facts.positive(power):
+                if power.is_Integer:
+                    (growth.lasting if power > 0 else growth.below).extend([base] * abs(int(power)))
+                elif not facts.positive(power):
                     return False
                 growth.bare = False
             elif power.is_Integer:
@@ -109,15 +114,23 @@ def _measure_tail(tail: Any, power: int, variable: Expr, facts: Facts, growth: _
     for shape in inner:
         summable = Shape(variable, shape.rate, shape.bend, shape.degree + 1, shape.powers)
         if not vanishes(summable, facts)[0]:
-            return False
+            # By Kronecker's lemma, a count of moves is outweighed by any discount that makes it converge.
+            growth.bare = False
+            return tail.step == 0 and len(inner) == 1 and _counts_moves(shape)
     growth.degree += power
     highest = max(inner, key=lambda shape: shape.degree)
     return all(_measure(highest, facts, growth) for _ in range(power))
 
 
+def _counts_moves(shape: Shape) -> bool:
+    """Chances times a force, in a model whose lives need not end."""
+    kinds = all(isinstance(b, (Alive, Forth, Hazard)) and p.is_positive for b, p in shape.powers)
+    return kinds and (shape.rate, shape.bend, shape.degree) == (0, 0, 0) and shape.expr.has(Hazard)
+
+
 def _is_moderate(base: Expr, power: Expr) -> bool:
     """A force, a logarithm, a bounded function, or a sum of those."""
-    if isinstance(base, (Hazard, sp.log, *_BOUNDED)):
+    if isinstance(base, (Hazard, Forth, Portion, sp.log, *_BOUNDED)):
         return bool(power.is_positive) or isinstance(base, sp.log)
     logs = {part: sp.Dummy() for part in base.atoms(sp.log)}
     return bool(base.is_Add and logs and not surface(base.xreplace(logs)) and not base.has(sp.exp))

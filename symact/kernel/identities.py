@@ -21,6 +21,7 @@ from symact.closed.worksheet import Worksheet
 from symact.definition.fractional import interpolate, split_into_years
 from symact.definition.meaning import unfolded
 from symact.definition.quantiles import through_monotone
+from symact.definition.states import has_clocks
 from symact.errors import SymactError, UnsupportedError
 from symact.kernel.atoms import Alive, Atom, Hazard, surface
 from symact.kernel.normal_form import NormalForm
@@ -28,6 +29,7 @@ from symact.problem.lives import laws_in
 from symact.problem.posing import Problem
 from symact.symbols import quantities
 from symact.symbols.base import ABSENT, outermost
+from symact.symbols.routes import IN_STATE, Routed, is_transition
 from symact.symbols.statuses import Life
 from symact.symbols.variables import delta
 
@@ -37,7 +39,7 @@ class Identity:
     """How an expression was shown to be zero."""
 
     method: str
-    """One of "general", "assumption" and "law"."""
+    """One of "general", "flows", "assumption" and "law"."""
     cases: list[Facts] = field(default_factory=list)
     conditions: dict[Any, None] = field(default_factory=dict)
     by_constancy: Expr | None = None
@@ -46,11 +48,24 @@ class Identity:
 
 def methods(expr: Expr) -> Iterator[str]:
     """The ways to open `expr`: for any law, then with its assumptions, then with its laws put in."""
+    if any(_has_integrals(node) for node in expr.atoms(Routed)):
+        yield "flows"
     yield "general"
-    if any(life.assume for life in expr.atoms(Life)):
+    if any(life.is_yearly for life in expr.atoms(Life)):
         yield "assumption"
-    if laws_in(expr):
+    if any(not law.is_unknown or law.symbols for law in laws_in(expr)):
         yield "law"
+
+
+def _has_integrals(symbol: Routed) -> bool:
+    """Its probabilities can be opened as integrals, which Kolmogorov's equations may do better."""
+    graph = symbol.life.law.graph
+    acyclic = not all(graph.can_return(state) for state in graph.states if graph.exits(state))
+    return symbol.route.manner == IN_STATE and acyclic and has_clocks(symbol.life)
+
+
+def _is_a_flow(node: Any) -> bool:
+    return is_transition(node) and node.plain.time is not S.Infinity
 
 
 def opened(
@@ -63,7 +78,8 @@ def opened(
         expr = Deriver(expr, sheet).run()
         conditions |= dict.fromkeys((*sheet.conditions, *sheet.provisos))
         facts = sheet.facts
-    expr = _with_one_rate(unfolded(_without_idle_selection(expr)))
+    keep = _is_a_flow if method == "flows" else lambda node: False
+    expr = _with_one_rate(unfolded(_without_idle_selection(expr), keep))
     if any(statistic.has(*KINKS) for statistic in expr.atoms(quantities.Statistic)):
         # Cases may split the parameters, never the values of a random variable.
         raise UnsupportedError("a quantile of a function with cases is not reduced")

@@ -24,13 +24,15 @@ from symact.algebra.terms import Shape, terms
 from symact.budget import spend
 from symact.errors import UnsupportedError
 from symact.kernel.antiderivatives import Antiderivatives
-from symact.kernel.atoms import Alive, Atom, Hazard, Tail, surface
+from symact.kernel.atoms import Alive, Atom, Flow, Hazard, Portion, Tail, surface
 from symact.kernel.decay import vanishes
 from symact.kernel.extinction import without_the_dead
+from symact.kernel.flows import Model, model_of, without_inverses
 from symact.kernel.shifts import to_common_points
 from symact.problem.ends import End
 from symact.symbols import quantities
 from symact.symbols.base import ABSENT, Actuarial
+from symact.symbols.routes import Routed, is_share, is_transition
 from symact.symbols.variables import BY_FORCE, delta
 
 CONVERGENCE = "the sums and integrals to infinity converge"
@@ -47,13 +49,17 @@ class NormalForm:
         self.facts, self.ends = facts, ends
         self.conditions: dict[Any, None] = {}
         self.used: dict[str, None] = {}
+        self.models: list[Model] = []
         self._bound: set[Expr] = set()
         self._rooms: list[tuple[Expr, bool]] = []
         self._known: dict[tuple[Basic, Facts], Basic] = {}
         self._antiderivatives = Antiderivatives(self)
 
     def reduced(self, expr: Expr) -> Expr:
-        return to_common_points(self.living(self.normal(expr)), self.normal)
+        labels = (node.life.label for node in sp.ordered(expr.atoms(Routed)) if is_transition(node))
+        self.models = list(dict.fromkeys((*self.models, *map(model_of, labels))))
+        found = to_common_points(self.living(self.normal(expr)), self.normal)
+        return without_inverses(found) if self.models and not self._bound else found
 
     def living(self, expr: Expr) -> Expr:
         return self.normal(without_the_dead(expr, self.ends, self.facts)) if self.ends else expr
@@ -124,7 +130,18 @@ class NormalForm:
             return factored(base) ** exponent
         return base**exponent
 
+    def _of_a_model(self, symbol: Routed) -> Expr:
+        life, (_, start, end, step) = symbol.life, symbol.route
+        age = self.normal(life.age)
+        if is_share(symbol):
+            return Portion(sp.Tuple(life.label, ABSENT), S(end), age)
+        if step or not is_transition(symbol):
+            return symbol
+        return model_of(life.label).chance(start, end, age, age + self.normal(symbol.plain.time))
+
     def _primitive(self, symbol: Any) -> Expr:
+        if isinstance(symbol, Routed):
+            return self._of_a_model(symbol)
         if not isinstance(symbol, (quantities.Survival, quantities.Force, quantities.Survivors)):
             return symbol
         life = symbol.status
@@ -281,8 +298,12 @@ class NormalForm:
     def _atom_slope(self, atom: Any, variable: Expr) -> Expr:
         speed = self.slope(atom.at, variable)
         if not isinstance(atom, Tail):
-            if atom.tag.has(variable):
+            if atom.args[0].has(variable) or (isinstance(atom, Portion) and speed != 0):
                 raise UnsupportedError("a law or an age at selection cannot be varied here")
+            if speed == 0:
+                return S.Zero
+            if isinstance(atom, Flow):
+                return model_of(atom.label).slope(atom) * speed
             if isinstance(atom, Hazard):
                 return Hazard(atom.tag, atom.order + 1, atom.at) * speed
             return -Hazard(atom.tag, S.Zero, atom.at) * atom * speed

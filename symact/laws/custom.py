@@ -80,6 +80,12 @@ class CustomLaw(FormulaLaw):
         law.conditions = tuple(condition for condition in conditions if condition is not S.true)
         return law
 
+    @property
+    def typed_force(self) -> Expr | None:
+        """The formula from which `from_force` built the law, if that is all there is to it."""
+        build, formula, *rest = self._recipe
+        return formula if build is from_force and rest[-1] is None else None
+
     def origin(self) -> tuple[Expr, Expr]:
         ultimate = self._recipe[1]
         return ultimate.origin() if isinstance(ultimate, Law) else super().origin()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import sympy as sp
@@ -35,13 +35,18 @@ class Segment(NamedTuple):
 
     @property
     def force(self) -> Expr:
-        parts = []
-        for base, power in _factors(self.survival):
-            if base is S.Exp1:
-                parts += [sp.powsimp(-_slope(term)) for term in sp.Add.make_args(power)]
-            else:
-                parts.append(-power * base.diff(AGE) / base)
-        return sp.Add(*parts)
+        return _force(self.survival)
+
+
+@lru_cache(maxsize=512)
+def _force(survival: Expr) -> Expr:
+    parts = []
+    for base, power in _factors(survival):
+        if base is S.Exp1:
+            parts += [sp.powsimp(-_slope(term)) for term in sp.Add.make_args(power)]
+        else:
+            parts.append(-power * base.diff(AGE) / base)
+    return sp.Add(*parts)
 
 
 def _factors(survival: Expr) -> list[tuple[Expr, Expr]]:

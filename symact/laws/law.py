@@ -36,6 +36,12 @@ class Law:
     has_selection = False
     assume: str | None = None
     """The assumption for fractional ages, if the law is known at whole ages only."""
+    graph: Any = None
+    """The states and transitions, if the law has more than life and death."""
+    by_years = False
+    """Some part of it has an assumption for fractional ages, though the whole has none."""
+    is_unknown = False
+    """Some force in it may be any force at all."""
 
     @staticmethod
     def from_force(force: Any, age: Symbol, *, omega: Any = None) -> Law:

@@ -49,7 +49,7 @@ class LifeTable(YearlyLaw):
     ) -> None:
         if (qx is None) == (lx is None):
             raise TableError("a table needs either qx or lx; give exactly one")
-        self._first, column = _by_age(lx if qx is None else qx, start)
+        self._first, column = by_age(lx if qx is None else qx, start)
         self._radix = RADIX if lx is None else column[0]
         rates = column if lx is None else _rates_from_survivors(column, self._first)
         _require_rates(rates, self._first, "")
@@ -85,10 +85,7 @@ class LifeTable(YearlyLaw):
             chance = law.survival_formula(Life(sp.Integer(age)), S.One)
             if chance is None:
                 raise TableError(f"{law} has no rate at age {age}")
-            rate = 1 - to_sympy(chance)
-            if rate.is_number and not rate.is_Rational:
-                rate = decimal(str(rate.evalf(_ROUNDING_DIGITS, maxn=1000)))
-            rates[age] = rate
+            rate = rates[age] = rounded_rate(1 - to_sympy(chance))
             if rate == 1:
                 break
         return cls(rates, **options)
@@ -225,6 +222,12 @@ class LifeTable(YearlyLaw):
         return 1 - self.rate_at(int(life.age), int(life.entry) if life.is_select else None)
 
 
+def rounded_rate(rate: Expr) -> Expr:
+    if rate.is_number and not rate.is_Rational:
+        return decimal(str(rate.evalf(_ROUNDING_DIGITS, maxn=1000)))
+    return rate
+
+
 def _table(rates: Any, start: int, select: Any, assume: str, name: str, radix: Expr) -> LifeTable:
     """A table from its parts. Pickles name this function."""
     table = LifeTable(rates, start=start, select=select, assume=assume, name=name)
@@ -249,7 +252,7 @@ def _number(value: Any, age: Any) -> Expr:
         raise TableError(f"the entry at age {age} is {value!r:.30}; give a number") from error
 
 
-def _by_age(column: Any, start: int) -> tuple[int, list[Expr]]:
+def by_age(column: Any, start: int) -> tuple[int, list[Expr]]:
     if isinstance(column, (str, PathLike)) or not isinstance(column, Iterable):
         raise TableError("give the rates as a list or a mapping; LifeTable.read takes a file")
     pairs = column.items() if hasattr(column, "items") else enumerate(column, _whole(start))

@@ -93,7 +93,13 @@ class Interpolated(YearlyLaw):
     """Another law at whole ages, and an assumption between them."""
 
     def __init__(self, base: Law, assume: str) -> None:
+        if base.graph is not None and not base.graph.is_decrements:
+            raise LawError(
+                "an assumption between whole ages needs a model whose transitions all leave state 0; "
+                "give it to each force instead"
+            )
         self.base, self.assume = base, assume
+        self.graph, self.is_unknown = base.graph, base.is_unknown
         self.parameters, self.conditions = base.parameters, base.conditions
         self.has_selection = base.has_selection
         self.omega = sp.ceiling(base.omega)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from copy import copy
 from fractions import Fraction
 from functools import lru_cache
+from math import prod
 from typing import Any
 
 import sympy as sp
@@ -16,10 +17,11 @@ from symact.arithmetic.balls import Ball
 from symact.arithmetic.compiler import Compiler
 from symact.arithmetic.numbers import Arithmetic, Number, Values
 from symact.closed.insertion import past_last_age
-from symact.errors import DomainError, TableError
+from symact.errors import DomainError, LawError, TableError
 from symact.laws.law import AGE, SELECTED, Law
+from symact.laws.states import AnyForce, MultiState
 from symact.laws.table import LifeTable
-from symact.laws.yearly import ASSUMPTIONS, Interpolated, YearlyLaw
+from symact.laws.yearly import ASSUMPTIONS, Interpolated, YearlyLaw, underlying
 from symact.symbols.base import ABSENT
 from symact.symbols.statuses import Life
 from symact.symbols.unicode import unicode
@@ -86,12 +88,12 @@ class Mortality:
             return radix * self.survival(None, first, age - first, arithmetic)
         return arithmetic.divide(radix, self.survival(None, age, first - age, arithmetic))
 
-    def require_alive(self, age: Number, arithmetic: Arithmetic) -> None:
+    def reaches(self, age: Number, arithmetic: Arithmetic) -> bool:
         omega = self.law.omega
-        if (
-            omega is not S.Infinity
-            and arithmetic.sign(self._constant(omega, arithmetic) - age) <= 0
-        ):
+        return omega is S.Infinity or arithmetic.sign(self._constant(omega, arithmetic) - age) > 0
+
+    def require_alive(self, age: Number, arithmetic: Arithmetic) -> None:
+        if not self.reaches(age, arithmetic):
             raise past_last_age(f"{float(age):g}", self.law)
 
 
@@ -136,7 +138,7 @@ class ByYears(Mortality):
         super().__init__(law)
         self.assume, self.assumption = law.assume, ASSUMPTIONS[law.assume]
         self.base = law.base if isinstance(law, Interpolated) else law
-        self.formula = None if isinstance(self.base, YearlyLaw) else ByFormula(self.base)
+        self.formula = None if isinstance(self.base, YearlyLaw) else mortality(self.base)
         self._exact: dict[Any, Any] = {}
 
     def _set(self, parameters: Values) -> None:
@@ -249,6 +251,27 @@ class ByYears(Mortality):
         return self._within_year(self._whole_entry(entry), whole, age - whole, True, arithmetic)
 
 
+class ByCauses(Mortality):
+    """Staying in state 0 of a model."""
+
+    def __init__(self, law: MultiState) -> None:
+        super().__init__(law)
+        self.causes = [mortality(law.forces[0, end]) for end in law.graph.exits(0)]
+
+    def _each(self, arithmetic: Arithmetic) -> list[Mortality]:
+        return [cause.given(self.parameters, arithmetic) for cause in self.causes]
+
+    def survival(self, entry: Number, age: Number, time: Number, arithmetic: Arithmetic) -> Number:
+        return prod(cause.survival(None, age, time, arithmetic) for cause in self._each(arithmetic))
+
+    def force(self, entry: Number, age: Number, arithmetic: Arithmetic) -> Number:
+        return sum(cause.force(None, age, arithmetic) for cause in self._each(arithmetic))
+
+
 @lru_cache(maxsize=64)
 def mortality(law: Law) -> Mortality:
+    if isinstance(underlying(law), AnyForce):
+        raise LawError(f"the model has {underlying(law)}, so there is no value; give that force")
+    if isinstance(law, MultiState):
+        return ByCauses(law)
     return ByYears(law) if isinstance(law, YearlyLaw) else ByFormula(law)

@@ -15,21 +15,25 @@ from symact.arithmetic.balls import Imprecise
 from symact.arithmetic.compiler import Compiler, CutFinder
 from symact.arithmetic.gamma import with_scaled_gamma
 from symact.arithmetic.numbers import Arithmetic, Number, Program, Values
+from symact.arithmetic.summation import nearest_whole
 from symact.definition.benefits import complete_from_continuous, has_formula
 from symact.definition.chances import State, state
 from symact.definition.fractional import PRIMITIVES
 from symact.definition.meaning import define, requirements, unfolded
 from symact.definition.probabilities import must_end
+from symact.definition.states import all_clocks, has_clocks
 from symact.errors import DomainError, LawError, NotationError
 from symact.laws.law import Law
 from symact.laws.table import LifeTable
 from symact.laws.yearly import YearlyLaw, underlying
 from symact.numeric import shortcuts
 from symact.numeric.distributions import distribution_program
+from symact.numeric.kolmogorov import is_solved, transition_program
 from symact.numeric.mortality import ByYears, Mortality, mortality
 from symact.numeric.stand_ins import stand_in
 from symact.symbols import quantities
 from symact.symbols.base import Actuarial
+from symact.symbols.routes import Routed, is_share
 from symact.symbols.statuses import Life, Term, fails_once, has_order, leaves
 
 LifeState = Callable[[Values, Number, Arithmetic], State]
@@ -37,6 +41,10 @@ LifeState = Callable[[Values, Number, Arithmetic], State]
 
 def _is_direct(node: Basic) -> bool:
     """Evaluated from the lives themselves, with no inclusion and exclusion."""
+    if isinstance(node, Routed):
+        return is_solved(node) or (is_share(node) and define(node) is None)
+    if isinstance(node, quantities.OnStatus) and any(map(has_clocks, leaves(node.status))):
+        return False
     if isinstance(node, (quantities.Survival, quantities.Density)):
         endless = node.time is S.Infinity and not must_end(node)
         return not (has_order(node.status) or endless)
@@ -89,8 +97,9 @@ class Evaluator(Compiler):
             quantities.Failure,
             quantities.Survivors,
         )
+        plain = (node.plain if isinstance(node, Routed) else node for node in nodes)
         return (
-            1 if all(isinstance(node, chances) for node in nodes) and not power.is_negative else 2
+            1 if all(isinstance(node, chances) for node in plain) and not power.is_negative else 2
         )
 
     def cut_finders(self, body: Expr, variable: Expr) -> Iterator[CutFinder]:
@@ -101,7 +110,10 @@ class Evaluator(Compiler):
         body = without_slopes(unfolded(body, _is_direct))
         yield from super().cut_finders(body, variable)
         edges, clocks = [], []
-        for node in filter(_is_direct, body.atoms(Actuarial)):
+        moves = (
+            each for node in body.atoms(Routed) if is_solved(node) for each in all_clocks(node)
+        )
+        for node in (*filter(_is_direct, body.atoms(quantities.OnStatus)), *moves):
             time = getattr(node, "time", S.Zero)
             for leaf in leaves(node.status):
                 if isinstance(leaf, Term):
@@ -147,6 +159,7 @@ class Evaluator(Compiler):
                 quantities.Expectation,
                 quantities.Contract,
                 quantities.Column,
+                Routed,
             ),
         )
         return _remembering(program, list(expr.free_symbols)) if costly else program
@@ -157,7 +170,7 @@ class Evaluator(Compiler):
             needs.append(
                 (self.compile(symbol.rate + 1), "a rate of interest is below -1; raise it")
             )
-        frequency = getattr(symbol, "m", S.One)
+        frequency = getattr(getattr(symbol, "plain", symbol), "m", S.One)
         if isinstance(symbol, quantities.Nominal) or frequency.is_integer and frequency.is_positive:
             frequency = None
         count = None if frequency is None else self.compile(frequency)
@@ -176,7 +189,7 @@ class Evaluator(Compiler):
 
     def _symbol(self, symbol: Any) -> Program:
         if _is_direct(symbol):
-            return self._direct(symbol)
+            return self._of_a_model(symbol) if isinstance(symbol, Routed) else self._direct(symbol)
         if isinstance(symbol, (quantities.Quantile, quantities.Mode)):
             return distribution_program(symbol, self)
         complete = isinstance(symbol, quantities.CompleteAnnuity)
@@ -263,6 +276,14 @@ class Evaluator(Compiler):
         entry, age = self.compile(life.entry) if life.is_select else None, self.compile(life.age)
         law = mortality(_law_of(life))
         return lambda v, a: (law.given(v, a), entry and entry(v, a), age(v, a))
+
+    def _of_a_model(self, symbol: Routed) -> Program:
+        if not is_share(symbol):
+            return transition_program(symbol, self)
+        mortality(symbol.life.law)
+        table: Any = underlying(symbol.life.law)
+        age, cause = self.compile(symbol.life.age), symbol.route.end
+        return lambda v, a: self.compile(table.share_at(nearest_whole(age(v, a)), cause))(v, a)
 
     def _direct(self, symbol: Any) -> Program:
         if not hasattr(symbol, "time"):

@@ -10,11 +10,15 @@ from symact.closed.insertion import inserted
 from symact.definition.benefits import complete_from_continuous, has_formula
 from symact.definition.meaning import define
 from symact.definition.probabilities import falling
+from symact.definition.states import has_clocks
 from symact.laws.table import LifeTable
 from symact.laws.yearly import underlying
+from symact.numeric.kolmogorov import is_solved
+from symact.numeric.state_bounds import chance_bound, with_mean_entries
 from symact.symbols import quantities
 from symact.symbols.base import ABSENT, Actuarial
 from symact.symbols.quantities import Density, Force, Survival, Survivors
+from symact.symbols.routes import is_share
 from symact.symbols.statuses import Exactly, Joint, Life, Term, has_order, joint_members, lives
 
 _MOST_LIVES_TO_EXPAND = 4
@@ -22,10 +26,16 @@ _MOST_LIVES_TO_EXPAND = 4
 
 def stand_in(expr: Basic) -> Expr | None:
     if expr.is_Mul:
-        return _with_mean_forces(expr)
+        return with_mean_entries(expr) or _with_mean_forces(expr)
     if not isinstance(expr, Actuarial):
         return None
+    if is_share(expr):
+        return Between.of(0, 1, *expr.free_symbols)
+    if is_solved(expr):
+        return chance_bound(expr)
     if isinstance(expr, (Survival, Force, Survivors)) and isinstance(expr.status, Life):
+        if has_clocks(expr.status):
+            return define(expr)
         if getattr(expr, "time", None) is S.Infinity:
             return Between.of(0, 1, *expr.free_symbols)
         return _between_birthdays(expr) if expr.status.assume else _formula(expr)

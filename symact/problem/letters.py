@@ -70,7 +70,7 @@ def whole_ages(expr: Basic) -> dict[Symbol, Symbol]:
 
     A letter whose whole part the user takes is meant to have a fraction.
     """
-    ages = {s for life in expr.atoms(Life) if life.assume for s in age_letters(life)}
+    ages = {s for life in expr.atoms(Life) if life.is_yearly for s in age_letters(life)}
     rounded = {
         s
         for step in expr.atoms(sp.floor, sp.ceiling)

@@ -24,6 +24,7 @@ from symact.definition.probabilities import must_end
 from symact.errors import SymactError, UnsupportedError
 from symact.symbols import quantities
 from symact.symbols.base import ABSENT, Actuarial, Label
+from symact.symbols.routes import Routed
 from symact.symbols.statuses import (
     Joint,
     Life,
@@ -74,6 +75,8 @@ class _Approach:
     def of(self, expr: Expr) -> Expr:
         if self.variable not in expr.free_symbols:
             return expr
+        if isinstance(expr, Routed):
+            return self._of_a_model(expr)
         if isinstance(expr, (Actuarial, Binder)) and not must_end(expr):
             raise NoLimitError
         if isinstance(expr, Actuarial):
@@ -102,6 +105,9 @@ class _Approach:
     def _of_symbol(self, symbol: Any) -> Expr:
         raise NotImplementedError
 
+    def _of_a_model(self, symbol: Routed) -> Expr:
+        raise NoLimitError
+
     def _of_binder(self, binder: Any) -> Expr:
         raise NotImplementedError
 
@@ -120,6 +126,17 @@ class _FallingToZero(_Approach):
         if _is_composite(symbol):
             return self.of(define(symbol))
         if not self._is_continuous(symbol):
+            raise NoLimitError
+        return symbol.xreplace({self.variable: S.Zero})
+
+    def _of_a_model(self, symbol: Routed) -> Expr:
+        if (
+            symbol.name not in ("p", "q")
+            or symbol.route.step
+            or not self._is_continuous(symbol.plain)
+        ):
+            raise NoLimitError
+        if symbol.life.is_yearly:
             raise NoLimitError
         return symbol.xreplace({self.variable: S.Zero})
 
@@ -352,7 +369,7 @@ def limit_of(body: Expr, variable: Expr, growing: bool) -> Expr:
 
 def how_taken(take: Callable[[], object]) -> str:
     """In words, the rules by which `take` finds its limits."""
-    token = _METHODS.set(methods := [])
+    token = _METHODS.set(methods := list[str]())
     try:
         take()
     finally:

@@ -7,11 +7,13 @@ from sympy import Basic
 
 from symact.algebra.binders import rebuilt
 from symact.definition.means import with_lifetimes
+from symact.definition.states import require_route
 from symact.errors import UnsupportedError
 from symact.laws.law import Law
 from symact.laws.yearly import interpolated
 from symact.symbols.base import ABSENT
 from symact.symbols.quantities import Statistic, free_lifetimes
+from symact.symbols.routes import Routed
 from symact.symbols.statuses import LawKey, LawLabel, Life, Term, lives, with_leaves
 
 
@@ -33,7 +35,10 @@ def with_laws(expr: Basic, law: Law | None, assume: str | None) -> Basic:
         if expr.label is ABSENT:
             return expr.labelled(label_for(law, assume, True))
         return expr.labelled(label_for(expr.law, assume or expr.assume, expr.label.key.implicit))
-    return rebuilt(expr, lambda arg: with_laws(arg, law, assume)) if expr.args else expr
+    expr = rebuilt(expr, lambda arg: with_laws(arg, law, assume)) if expr.args else expr
+    if isinstance(expr, Routed):
+        require_route(expr)
+    return expr
 
 
 def with_identities(expr: Basic) -> Basic:

@@ -14,6 +14,7 @@ from sympy.core.relational import Relational
 
 from symact.algebra.binders import Binder, to_sympy
 from symact.algebra.facts import Facts
+from symact.definition.states import with_routes
 from symact.errors import DomainError, NotationError
 from symact.laws.law import Law, written
 from symact.problem.domain import Domain, domain_of
@@ -110,7 +111,7 @@ class Problem:
         reserved = RATE_NAMES if uses_interest(expr) else frozenset()
 
         def as_typed(side: Basic) -> Basic:
-            side = as_written(with_derivatives(side), self._labels)
+            side = as_written(with_derivatives(with_routes(side)), self._labels)
             return to_sympy(side, reserved).xreplace(back)
 
         return on_each_side(expr, as_typed)

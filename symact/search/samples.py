@@ -27,6 +27,7 @@ from symact.problem.letters import OMEGA, age_letters, fixed_parameters
 from symact.problem.lives import laws_in
 from symact.problem.operators import varied_names
 from symact.problem.posing import Problem
+from symact.search.models import trial_models
 from symact.search.tuning import Tuner
 from symact.search.zeros import vanishes_at
 from symact.symbols.base import uses_interest
@@ -180,6 +181,8 @@ class Samples:
                 self.laws.sort(
                     key=lambda law: (not isinstance(law, Exponential), not isinstance(law, Makeham))
                 )
+        if self.law is not None and self.law.is_unknown:
+            self.laws = trial_models(self.law)
         self._tuner, self._points = Tuner(problem), dict[int, Counterexample]()
         self._tuned: list[Counterexample] = []
         self.usual = min(len(self.laws), 5)

@@ -12,6 +12,7 @@ from symact.errors import NotationError
 from symact.symbols import quantities, variables
 from symact.symbols.base import ABSENT, PAYMENT_TIME, Label
 from symact.symbols.limit import Limit
+from symact.symbols.routes import routed
 from symact.symbols.statuses import (
     AtLeast,
     Exactly,
@@ -154,49 +155,62 @@ def nth(place: Any, member: Any) -> Status:
     return Ordered(exact(place), as_status(member))
 
 
-def p(*status: Any, t: Any = 1) -> Expr:
-    """Survival: ₜpₓ = P(T > t).
+def p(
+    *status: Any, t: Any = 1, states: Any = None, stays: Any = None, cause: Any = None,
+    alone: Any = False, step: Any = None,
+) -> Expr:  # fmt: skip
+    """Survival: ₜpₓ = P(T > t). With `states=(j, k)`, the chance of being in k, from j.
 
     >>> value(p(60, t=10), "Exponential(mu=0.04)", digits=6)
     0.670320
     """
-    return quantities.Survival(_status(status), exact(t))
+    plain = quantities.Survival(_status(status), exact(t))
+    return routed(plain, states, stays, cause, alone, step and exact(step))
 
 
-def q(*status: Any, t: Any = 1, defer: Any = 0) -> Expr:
-    """Failure: P(defer < T ≤ defer + t).
+def q(
+    *status: Any,
+    t: Any = 1,
+    defer: Any = 0,
+    states: Any = None,
+    cause: Any = None,
+    alone: Any = False,
+) -> Expr:
+    """Failure: P(defer < T ≤ defer + t), or with `cause`, failure by that cause.
 
     >>> value(q(60, defer=10), "Exponential(mu=0.04)", digits=6)
     0.0262836
     """
-    return quantities.Failure(_status(status), exact(t), exact(defer))
+    return routed(
+        quantities.Failure(_status(status), exact(t), exact(defer)), states, None, cause, alone
+    )
 
 
-def mu(*status: Any) -> Expr:
+def mu(*status: Any, states: Any = None, cause: Any = None) -> Expr:
     """The force of mortality: μₓ = −l′(x)/l(x).
 
     >>> value(mu(60), "DeMoivre(omega=100)", digits=6)
     0.0250000
     """
-    return quantities.Force(_status(status))
+    return routed(quantities.Force(_status(status)), states, cause=cause)
 
 
-def e(*status: Any, n: Any = None) -> Expr:
+def e(*status: Any, n: Any = None, states: Any = None, stays: Any = None) -> Expr:
     """The curtate expectation of life: Σ ₖpₓ over k ≥ 1.
 
     >>> value(e(60), "Exponential(mu=0.04)", digits=6)
     24.5033
     """
-    return quantities.CurtateExpectation(_status(status, n))
+    return routed(quantities.CurtateExpectation(_status(status, n)), states, stays)
 
 
-def ering(*status: Any, n: Any = None) -> Expr:
+def ering(*status: Any, n: Any = None, states: Any = None, stays: Any = None) -> Expr:
     """The complete expectation of life: ∫ ₜpₓ dt.
 
     >>> value(ering(60), "Exponential(mu=0.04)", digits=6)
     25.0000
     """
-    return quantities.CompleteExpectation(_status(status, n))
+    return routed(quantities.CompleteExpectation(_status(status, n)), states, stays)
 
 
 def a(
@@ -207,13 +221,16 @@ def a(
     pays: Any = None,
     after: Any = None,
     i: Any = None,
+    states: Any = None,
+    stays: Any = None,
 ) -> Expr:
     """The immediate annuity: Σ vᵏ ₖpₓ over k ≥ 1.
 
     >>> value(a(60), "Exponential(mu=0.04)", i=0.05, digits=6)
     10.7699
     """
-    return _benefit(quantities.ImmediateAnnuity, status, n, m, defer, pays, i, after)
+    plain = _benefit(quantities.ImmediateAnnuity, status, n, m, defer, pays, i, after)
+    return routed(plain, states, stays)
 
 
 def adue(
@@ -224,13 +241,16 @@ def adue(
     pays: Any = None,
     after: Any = None,
     i: Any = None,
+    states: Any = None,
+    stays: Any = None,
 ) -> Expr:
     """The annuity-due: Σ vᵏ ₖpₓ over k ≥ 0.
 
     >>> value(adue(60), "Exponential(mu=0.04)", i=0.05, digits=6)
     11.7699
     """
-    return _benefit(quantities.DueAnnuity, status, n, m, defer, pays, i, after)
+    plain = _benefit(quantities.DueAnnuity, status, n, m, defer, pays, i, after)
+    return routed(plain, states, stays)
 
 
 def abar(
@@ -241,13 +261,16 @@ def abar(
     pays: Any = None,
     after: Any = None,
     i: Any = None,
+    states: Any = None,
+    stays: Any = None,
 ) -> Expr:
     """The continuous annuity: ∫ vᵗ ₜpₓ dt.
 
     >>> value(abar(60), "Exponential(mu=0.04)", i=0.05, digits=6)
     11.2625
     """
-    return _benefit(quantities.ContinuousAnnuity, status, n, m, defer, pays, i, after)
+    plain = _benefit(quantities.ContinuousAnnuity, status, n, m, defer, pays, i, after)
+    return routed(plain, states, stays)
 
 
 def aring(
@@ -302,13 +325,16 @@ def A(
     pays: Any = None,
     moment: Any = 1,
     i: Any = None,
+    states: Any = None,
+    cause: Any = None,
 ) -> Expr:
     """The insurance paid at the end of the year, or 1/m year: Σ vᵏ⁺¹ ₖpₓ qₓ₊ₖ.
 
     >>> value(A(60), "Exponential(mu=0.04)", i=0.05, digits=6)
     0.439528
     """
-    return _benefit(quantities.DiscreteInsurance, status, n, m, defer, pays, i, moment=moment)
+    plain = _benefit(quantities.DiscreteInsurance, status, n, m, defer, pays, i, moment=moment)
+    return routed(plain, states, cause=cause)
 
 
 def Abar(
@@ -319,22 +345,32 @@ def Abar(
     pays: Any = None,
     moment: Any = 1,
     i: Any = None,
+    states: Any = None,
+    cause: Any = None,
 ) -> Expr:
     """The insurance paid at the moment of failure: ∫ vᵗ ₜpₓ μₓ₊ₜ dt.
 
     >>> value(Abar(60), "Exponential(mu=0.04)", i=0.05, digits=6)
     0.450500
     """
-    return _benefit(quantities.ContinuousInsurance, status, n, m, defer, pays, i, moment=moment)
+    plain = _benefit(quantities.ContinuousInsurance, status, n, m, defer, pays, i, moment=moment)
+    return routed(plain, states, cause=cause)
 
 
-def Ex(*status: Any, n: Any = None, moment: Any = 1, i: Any = None) -> Expr:
+def Ex(
+    *status: Any,
+    n: Any = None,
+    moment: Any = 1,
+    i: Any = None,
+    states: Any = None,
+    stays: Any = None,
+) -> Expr:
     """The pure endowment: vⁿ ₙpₓ.
 
     >>> value(Ex(60, n=10), "Exponential(mu=0.04)", i=0.05, digits=6)
     0.411518
     """
-    return _benefit(quantities.PureEndowment, status, n, i=i, moment=moment)
+    return routed(_benefit(quantities.PureEndowment, status, n, i=i, moment=moment), states, stays)
 
 
 def P(benefit: Any, *, h: Any = None, m: Any = 1) -> Expr:
@@ -382,13 +418,13 @@ def lx(age: Any) -> Expr:
     return quantities.Survivors(as_status(age))
 
 
-def dx(age: Any) -> Expr:
+def dx(age: Any, *, cause: Any = None) -> Expr:
     """Deaths in a year of age: lₓ − lₓ₊₁.
 
     >>> value(dx(60), "Exponential(mu=0.04)", digits=6)
     355.710
     """
-    return quantities.Deaths(as_status(age))
+    return routed(quantities.Deaths(as_status(age)), cause=cause)
 
 
 def Lx(age: Any) -> Expr:

@@ -7,6 +7,7 @@ from sympy import Basic, S
 
 from symact.symbols import quantities
 from symact.symbols.base import ABSENT, PRINTERS, Label
+from symact.symbols.routes import Routed, keywords_of
 from symact.symbols.statuses import AtLeast, Exactly, Joint, Life, Ordered, Term, joint_members
 from symact.symbols.variables import i
 
@@ -30,6 +31,9 @@ def call_syntax(node: Any, show: Show) -> str:
 
 
 def _call(node: Any) -> tuple[str, list[Basic], dict[str, Basic]]:
+    if isinstance(node, Routed):
+        name, positional, keywords = _call(node.plain)
+        return name, positional, keywords | keywords_of(node.route)
     if isinstance(node, Ordered):
         return ("first", [node.member], {}) if node.place == 1 else ("nth", [*node.args], {})
     if isinstance(node, AtLeast) and node.number == 1:

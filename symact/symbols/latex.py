@@ -11,7 +11,7 @@ from sympy.printing.latex import LatexPrinter
 from symact.errors import NotationError
 from symact.symbols import quantities
 from symact.symbols.base import PRINTERS
-from symact.symbols.layout import Layout, layout, run_together
+from symact.symbols.layout import Layout, layout, route_script, run_together
 from symact.symbols.limit import Limit
 from symact.symbols.order import Fraction, is_sum
 from symact.symbols.statuses import Exactly, Joint, Life, Ordered, Status, Term
@@ -177,6 +177,7 @@ def _laid_out(parts: Layout, printer: Any) -> str:
     if parts.after is not None:
         lower = rf"{_status(parts.after, printer)} \mid {lower}"
     upper = "" if parts.frequency is None else f"({show(parts.frequency)})"
+    upper = r"\prime " * parts.primed + upper + route_script(parts, r"\overline{{{}}}".format)
     if _uses_macros(printer) and letter in _MACROS:
         left = [lower_left, upper_left] if upper_left else [lower_left] if lower_left else []
         text = _MACROS[letter] + "".join(map(_option, left)) + f"{{{lower}}}"

@@ -1,12 +1,15 @@
 """Where each slot of a symbol stands in International Actuarial Notation."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+import sympy as sp
 from sympy import Basic, Expr
 
 from symact.symbols import quantities
 from symact.symbols.base import ABSENT, Label
+from symact.symbols.routes import ALONE, IN_STATE, STAYS, Route, Routed
 from symact.symbols.statuses import Joint, Status, Term, joint_members
 from symact.symbols.variables import i
 
@@ -27,6 +30,8 @@ class Layout:
     upper_left: Expr | None = None
     frequency: Expr | None = None
     argument: Expr | None = None
+    route: Route | None = None
+    primed: bool = False
     remarks: dict[str, Expr] = field(default_factory=dict)
 
 
@@ -34,7 +39,27 @@ def _unless(value: Basic, default: Any) -> Any:
     return None if value is ABSENT or value == default else value
 
 
+def route_script(parts: Layout, barred: Callable[[str], str]) -> str:
+    """01 for two states, with a bar for staying, and (2) for a cause."""
+    route = parts.route
+    if route is None:
+        return ""
+    if route.manner not in (IN_STATE, STAYS) and route.start == 0:
+        # A⁽²⁾ is paid half-yearly, so there the cause is named by its random variable.
+        return f"(J={route.end})" if parts.letter == "A" and not parts.accent else f"({route.end})"
+    pair = ("," if max(route.start, route.end) > 9 else "").join(map(str, route[1:3]))
+    return barred(pair) if route.manner == STAYS else pair
+
+
 def layout(symbol: Any) -> Layout:
+    if isinstance(symbol, Routed):
+        found = layout(symbol.plain)
+        found.route, found.primed = symbol.route, symbol.route.manner == ALONE
+        if symbol.name == "p" and symbol.route.start and found.span is None:
+            # Without its left script, p¹⁰ is a power.
+            found.span = sp.S.One
+        found.remarks |= {"h": sp.Rational(symbol.route.step)} if symbol.route.step else {}
+        return found
     found = Layout(symbol.name[0], _ACCENTS.get(symbol.name[1:], ""))
     slots = dict(zip(symbol.slots, symbol.args, strict=True))
     found.status = slots.get("status")

@@ -103,6 +103,11 @@ class Life(Status):
         """What is assumed between whole ages."""
         return None if self.label is ABSENT else self.label.key.assume
 
+    @property
+    def is_yearly(self) -> bool:
+        """Its law, or some part of it, is known at whole ages only."""
+        return bool(self.assume or (self.law is not None and self.law.by_years))
+
     def labelled(self, label: Basic) -> Life:
         return Basic.__new__(Life, self.entry, self.duration, label, self.identity)
 

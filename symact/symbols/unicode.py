@@ -11,9 +11,10 @@ from sympy.printing.str import StrPrinter
 
 from symact.symbols import quantities
 from symact.symbols.base import PRINTERS, Actuarial, Written
-from symact.symbols.layout import Layout, layout, run_together
+from symact.symbols.layout import Layout, layout, route_script, run_together
 from symact.symbols.limit import Limit
 from symact.symbols.order import Fraction, is_sum
+from symact.symbols.routes import STAYS
 from symact.symbols.statuses import Exactly, Joint, Life, Ordered, Status, Term
 from symact.symbols.writing import InOrder
 
@@ -239,6 +240,12 @@ class UnicodePrinter(InOrder, StrPrinter):
             text = self.upper(show(parts.upper_left)) + text
         if parts.frequency is not None:
             text += self.upper(f"({show(parts.frequency)})")
+        if parts.route is not None:
+            script = route_script(parts, str)
+            script = self.upper(script) if "=" not in script else f"^{script}"
+            text += "′" * parts.primed + (
+                self.barred(script) if parts.route.manner == STAYS else script
+            )
         if parts.status is not None:
             after = "" if parts.after is None else f"{self._status(parts.after)}|"
             text += self.lower(after + self._status(parts.status))

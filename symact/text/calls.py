@@ -3,7 +3,7 @@
 import difflib
 import inspect
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from functools import cache, partial
 from typing import Any
 
@@ -13,7 +13,10 @@ from sympy import S
 from symact import limits
 from symact.errors import LawError, NotationError, ParseError
 from symact.laws.catalogue import NAMED_LAWS
+from symact.laws.decrements import DecrementTable
+from symact.laws.law import BUILDERS as LAW_BUILDERS
 from symact.laws.law import Law
+from symact.laws.states import MultiState
 from symact.laws.table import LifeTable
 from symact.symbols import builders
 from symact.symbols.statuses import Life
@@ -32,8 +35,10 @@ start: either ("," either)*
 ?product: signed (TIMES signed)*
 ?signed: power | SIGN signed
 ?power: atom (POWER signed)?
-?atom: NUMBER | STRING | NAME | call | method | "(" either ")" | tuple
+?atom: NUMBER | STRING | NAME | call | method | "(" either ")" | tuple | mapping
 tuple: "(" either "," ")" | "(" either ("," either)+ ","? ")" | "[" (either ("," either)* ","?)? "]"
+mapping: "{" (entry ("," entry)* ","?)? "}"
+entry: inner_either ":" inner_either
 call: NAME "(" arguments ")"
 method: atom "." NAME "(" arguments ")"
 arguments: (argument ("," argument)* ","?)?
@@ -62,6 +67,9 @@ _TOTALS = {"Sum": sp.Sum, "Integral": sp.Integral, "Product": sp.Product}
 _LAW_ALIASES = {"sult": "standardultimate", "ilt": "illustrative", "constantforce": "exponential"}
 _FUNCTIONS_OF_TEXT = ("life", "assuming")
 _KEYWORDS_OF_TEXT = ("pays", "assume", "law")
+_MODELS: dict[str, Any] = {
+    model.__name__: model for model in (LifeTable, MultiState, DecrementTable)
+}
 _LAW_METHODS = ("assuming", "with_selection")
 
 
@@ -90,7 +98,7 @@ def read_law(text: str) -> Law:
     kind = law_named(name) if "." not in name else None
     if names_ageing(text):
         raise LawError("ageing is a class of laws, which only check takes; name one law")
-    if kind is None and name not in ("LifeTable", "Law.from_force", "Law.from_survival"):
+    if kind is None and name not in (*_MODELS, "Law.from_force", "Law.from_survival"):
         raise LawError(f"the law {name!r:.40} is unknown; use one of {', '.join(NAMED_LAWS)}")
     law = read_calls(f"{kind.__name__ if kind else name}({rest if bracket else ')'}")
     if not isinstance(law, Law):
@@ -98,6 +106,17 @@ def read_law(text: str) -> Law:
             f"{text!r:.60} is not a law; write one like Makeham(A=0.00022, B=2.7e-6, c=1.124)"
         )
     return law
+
+
+def _read_force(text: str) -> Any:
+    """A law, or a formula."""
+    head = text.strip().partition("(")[0]
+    is_law = law_named(head) or head in _MODELS or head.startswith(("Law.", "soa:"))
+    limits.require_at_most(len(text), limits.TEXT_LENGTH, "the length of the text")
+    return read_law(text) if is_law else maths.number(read_calls(text))
+
+
+LAW_BUILDERS["read"] = _read_force
 
 
 def _life(age: Any, law: Any = None) -> Any:
@@ -112,7 +131,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "life": _life,
     "Derivative": builders.diff,
     "prob": builders.Pr,
-    "LifeTable": LifeTable,
+    **_MODELS,
 }
 
 
@@ -147,6 +166,27 @@ def _combined(kind: Any, parts: list[Any]) -> Any:
     return kind(*parts)
 
 
+class Mapped(Mapping[Any, Any]):
+    """What stands in braces. It may hold text, and SymPy would look inside a dict and execute that."""
+
+    def __init__(self, pairs: list[list[Any]]) -> None:
+        if any(isinstance(key, Mapped) for key, _ in pairs):
+            raise ParseError("braces cannot be a key; write a number or quoted text")
+        self._items = dict(map(tuple, pairs))
+
+    def __getitem__(self, key: Any) -> Any:
+        return self._items[key]
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._items)
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __repr__(self) -> str:
+        return "{...}"
+
+
 class _Reader:
     def __init__(self, scope: dict[str, Any] | None = None) -> None:
         self.scope = scope or {}
@@ -160,6 +200,13 @@ class _Reader:
         kind, children = node.data.removeprefix("inner_"), node.children
         if kind in ("call", "method"):
             return getattr(self, f"_{kind}")(*children, depth + 1)
+        if kind == "mapping":
+            pairs = [
+                [self._argument(part, depth + 1, True) for part in e.children] for e in children
+            ]
+            if len({str(key) for key, _ in pairs}) < len(pairs):
+                raise ParseError("a key stands twice in braces; remove one")
+            return Mapped(pairs)
         if kind == "signed":
             value = maths.number(self.read(children[1], depth + 1))
             return maths.negated(value) if children[0] == "-" else value
