@@ -15,7 +15,7 @@ from symact.symbols.statuses import Life
 from symact.symbols.variables import exact
 
 
-class _Parametric(Law):
+class Parametric(Law):
     _defaults: ClassVar[dict[str, int]] = {}
 
     def _declare(self, may_be_zero: str = "", **given: Any) -> list[Expr]:
@@ -75,7 +75,7 @@ def _built(kind: type[Law], *parameters: Expr) -> Law:
     return law
 
 
-class _Named(_Parametric, FormulaLaw):
+class Named(Parametric, FormulaLaw):
     def _define(self, survival: Expr, omega: Expr = S.Infinity) -> None:
         FormulaLaw.__init__(self, str(self), [Segment(S.Zero, survival)], omega)
 
@@ -83,7 +83,7 @@ class _Named(_Parametric, FormulaLaw):
         return self.omega
 
 
-class Exponential(_Named):
+class Exponential(Named):
     """Constant force μ.
 
     >>> derive(abar(x), Exponential()).result
@@ -95,7 +95,7 @@ class Exponential(_Named):
         self._define(exp(-mu * AGE))
 
 
-class DeMoivre(_Named):
+class DeMoivre(Named):
     """Force α/(ω − x). With α = 1, deaths are uniform up to ω.
 
     >>> derive(ering(x), DeMoivre(100)).result.subs(x, 40)
@@ -109,7 +109,7 @@ class DeMoivre(_Named):
         self._define((omega - AGE) ** alpha, omega)
 
 
-class Gompertz(_Named):
+class Gompertz(Named):
     """Force B cˣ.
 
     >>> derive(mu(x), Gompertz()).result
@@ -122,7 +122,7 @@ class Gompertz(_Named):
         self._define(exp(-B * c**AGE / log(c)))
 
 
-class Makeham(_Named):
+class Makeham(Named):
     """Force A + B cˣ.
 
     >>> derive(mu(x), Makeham()).result
@@ -136,7 +136,7 @@ class Makeham(_Named):
         self._define(exp(-A * AGE - B * c**AGE / log(c)))
 
 
-class Makeham2(_Named):
+class Makeham2(Named):
     """Makeham's second law, with force A + H x + B cˣ.
 
     >>> derive(mu(x), Makeham2()).result
@@ -150,7 +150,7 @@ class Makeham2(_Named):
         self._define(exp(-A * AGE - H * AGE**2 / 2 - B * c**AGE / log(c)))
 
 
-class Weibull(_Named):
+class Weibull(Named):
     """Force κ x^α.
 
     >>> derive(mu(x), Weibull()).result
@@ -163,7 +163,7 @@ class Weibull(_Named):
         self._define(exp(-kappa * AGE ** (alpha + 1) / (alpha + 1)))
 
 
-class Perks(_Named):
+class Perks(Named):
     """Force (A + B cˣ)/(1 + D cˣ).
 
     >>> value(mu(1), Perks(A=1, B=2, c=3, D=4), digits=4)
@@ -177,7 +177,7 @@ class Perks(_Named):
         self._define(exp(-A * AGE) * (1 + D * c**AGE) ** ((A - B / D) / log(c)))
 
 
-class Beard(_Named):
+class Beard(Named):
     """Force B cˣ/(1 + D cˣ).
 
     >>> derive(mu(x), Beard()).result
@@ -190,7 +190,7 @@ class Beard(_Named):
         self._define((1 + D * c**AGE) ** (-B / (D * log(c))))
 
 
-class Kannisto(_Named):
+class Kannisto(Named):
     """Force a e^(bx)/(1 + a e^(bx)).
 
     >>> derive(mu(0), Kannisto()).result
@@ -202,7 +202,7 @@ class Kannisto(_Named):
         self._define((1 + a * exp(b * AGE)) ** (-1 / b))
 
 
-class Siler(_Named):
+class Siler(Named):
     """Force a1 e^(−b1 x) + a2 + a3 e^(b3 x).
 
     >>> derive(mu(0), Siler()).result
@@ -217,7 +217,7 @@ class Siler(_Named):
         self._define(exp(a1 * exp(-b1 * AGE) / b1 - a2 * AGE - a3 * exp(b3 * AGE) / b3))
 
 
-class Pareto(_Named):
+class Pareto(Named):
     """Force α/(θ + x), which falls with age.
 
     >>> value(ering(40), Pareto(alpha=3, theta=60), digits=3)
@@ -229,7 +229,13 @@ class Pareto(_Named):
         self._define((theta + AGE) ** -alpha)
 
 
-class HeligmanPollard(_Parametric, YearlyLaw):
+def accident_hump(age: Expr, height: Expr, narrowness: Expr, peak: Expr) -> Expr:
+    if age == 0:
+        return S.Zero
+    return sp.Piecewise((height * exp(-narrowness * log(age / peak) ** 2), age > 0), (0, True))
+
+
+class HeligmanPollard(Parametric, YearlyLaw):
     """Yearly odds qₓ/pₓ = A^((x + B)^C) + D exp(−E ln²(x/F)) + G Hˣ, with uniform deaths between.
 
     >>> law = HeligmanPollard(A=0.25, B=1, C=1, D=1, E=1, F=20, G=0.25, H=2)
@@ -250,10 +256,7 @@ class HeligmanPollard(_Parametric, YearlyLaw):
     def one_year(self, life: Life) -> Expr:
         A, B, C, D, E, F, G, H = self.parameters.values()
         age = life.age
-        hump = (
-            0 if age == 0 else sp.Piecewise((D * exp(-E * log(age / F) ** 2), age > 0), (0, True))
-        )
-        return 1 / (1 + A ** ((age + B) ** C) + hump + G * H**age)
+        return 1 / (1 + A ** ((age + B) ** C) + accident_hump(age, D, E, F) + G * H**age)
 
     def spreads_deaths_until(self) -> Expr:
         return S.Infinity
@@ -300,12 +303,3 @@ class Illustrative(_Published):
     """
 
     _constants = (0.0007, 0.00005, 10 ** sp.Rational(1, 25))
-
-
-NAMED_LAWS: dict[str, type[Law]] = {
-    law.__name__: law
-    for law in (
-        Exponential, DeMoivre, Gompertz, Makeham, Makeham2, Weibull, Perks, Beard, Kannisto, Siler,
-        Pareto, HeligmanPollard, StandardUltimate, Illustrative,
-    )
-}  # fmt: skip

@@ -33,6 +33,12 @@ class Segment(NamedTuple):
                 factors.append(safe_power(then, power) / safe_power(now, power))
         return sp.Mul(*factors)
 
+    def raised(self, power: Expr) -> Expr:
+        """The survival function of `power` times the force."""
+        return sp.Mul(
+            *(base ** sp.expand_mul(own * power) for base, own in _factors(self.survival))
+        )
+
     @property
     def force(self) -> Expr:
         return _force(self.survival)
@@ -104,6 +110,11 @@ class FormulaLaw(Law):
 
     def _content(self) -> tuple[Basic, ...]:
         return (*(part for s in (*self.segments, *self._selection) for part in s), self.omega)
+
+    @property
+    def parts(self) -> tuple[tuple[Segment, ...], tuple[Segment, ...]]:
+        """The segments of an ultimate life, and those of a select one."""
+        return self.segments, self._selection
 
     def _pieces(self, life: Life) -> tuple[Segment, ...]:
         if not (life.is_select and self._selection):

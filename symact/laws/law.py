@@ -71,6 +71,40 @@ class Law:
         """
         return BUILDERS["assuming"](self, assume)
 
+    def scaled(self, factor: Any) -> Law:
+        """The law with `factor` times the force, or the table with `factor` times each qₓ, up to 1.
+
+        >>> value(mu(60), Exponential(0.04).scaled(1.5), digits=3)
+        0.0600
+        """
+        return BUILDERS["adjusted"](self, "scaled", factor)
+
+    def with_extra_force(self, force: Any) -> Law:
+        """The law with μ + `force`. In a table, each pₓ is multiplied by exp(−`force`).
+
+        >>> derive(abar(x), Exponential(0.04).with_extra_force(0.01)).at(delta=0.05)
+        10
+        """
+        return BUILDERS["adjusted"](self, "with_extra_force", force)
+
+    def rated(self, years: Any) -> Law:
+        """The law under which a life aged x dies as one aged x + `years` does.
+
+        >>> derive(ering(40), DeMoivre(100).rated(10)).result
+        25
+        """
+        return BUILDERS["adjusted"](self, "rated", years)
+
+    def improved(self, rate: Any, *, age: Any) -> Law:
+        """For lives now aged `age`: the force, or a table's qₓ, times (1 − `rate`)^(x − `age`).
+
+        For a table, `rate` may map each age to its own rate.
+
+        >>> LifeTable([0.1, 0.2, 1], start=60).improved(0.5, age=60).qx
+        {60: 1/10, 61: 1/10, 62: 1}
+        """
+        return BUILDERS["improved"](self, rate, age)
+
     def __getattr__(self, name: str) -> Expr:
         try:
             return self.__dict__["parameters"][name]

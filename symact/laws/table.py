@@ -129,6 +129,10 @@ class LifeTable(YearlyLaw):
         return dict(enumerate(self._rates, self._first))
 
     @property
+    def select_rates(self) -> dict[int, tuple[Expr | None, ...]]:
+        return dict(self._select)
+
+    @property
     def ages(self) -> range:
         return range(self._first, self._first + len(self._rates))
 
