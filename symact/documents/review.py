@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from symact.documents.extract.items import Directive, Formula
@@ -19,11 +20,19 @@ from symact.documents.scope.sentences import Sentence, sentences_of
 from symact.symbols.variables import STANDARD
 from symact.text.tex.context import Context
 from symact.text.tex.numerals import uses_decimal_commas
+from symact.text.tex.routes import Mentions, mentions_in
 
+_NEARBY = 5
+"""In paragraphs."""
 _HAS_RELATION = re.compile(r"[=<>≤≥]|\\[lg]eq?\b")
 _CALLED = re.compile(
     r"(?<![A-Za-z_^\\])(\\delta|[A-Za-z])\s*(?:\\left)?\(\s*[tsx]\s*(?:\\right)?\)\s*&?\s*="
 )
+
+
+def _mentioned_in(sentences: list[Sentence]) -> Mentions:
+    items = (item for sentence in sentences for item in sentence.items)
+    return mentions_in("\n".join(item.text for item in items if isinstance(item, Formula)))
 
 
 class Review:
@@ -53,11 +62,12 @@ class Review:
         self._ending: Ending | None = None
 
     def __iter__(self) -> Iterator[Finding]:
+        styles = dict(self._styles())
         for sentence in self._sentences:
             self._scope.enter(sentence)
             self._ending = None if sentence.heading else self._ending
             formulas = {
-                item: ReadFormula(item, self._style)
+                item: ReadFormula(item, styles[sentence])
                 for item in sentence.items
                 if isinstance(item, Formula)
             }
@@ -73,6 +83,21 @@ class Review:
                 found = self._of_formula(formulas[item], sentence, place, list(beside)[:12])
                 yield from sorted(found, key=lambda finding: finding.line)
                 self.done += 1
+
+    def _styles(self) -> Iterator[tuple[Sentence, Context]]:
+        """Each sentence, with what its whole section mentions of states and causes."""
+        sections: list[list[Sentence]] = [[]]
+        for sentence in self._sentences:
+            sections.append([sentence]) if sentence.heading else sections[-1].append(sentence)
+        for section in sections:
+            whole = _mentioned_in(section)
+            for place, sentence in enumerate(section):
+                mentions = whole
+                if whole.forces or whole.causes or whole.ways:
+                    before = section[max(0, place - 10 * _NEARBY) : place + 1]
+                    near = [s for s in before if sentence.paragraph - s.paragraph <= _NEARBY]
+                    mentions = replace(whole, nearby=_mentioned_in(near))
+                yield sentence, replace(self._style, section=mentions)
 
     def _of_formula(
         self, read: ReadFormula, sentence: Sentence, place: int, beside: list[ReadFormula]

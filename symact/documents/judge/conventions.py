@@ -16,6 +16,7 @@ from symact.laws.law import Law
 from symact.symbols import quantities
 from symact.symbols.base import ABSENT, Actuarial
 from symact.symbols.conditions import on_each_side
+from symact.symbols.routes import Routed
 from symact.symbols.statuses import Life, Status, Term, lives, term_lengths
 from symact.symbols.steps import Note
 from symact.symbols.variables import RATE_NAMES, STANDARD, d, omega
@@ -55,8 +56,8 @@ class Trial:
         )
 
     def on_basis(self, words: str, line: int) -> Trial:
-        basis = f"{self.basis}, {words} (line {line})".lstrip(", ")
-        return replace(self, basis=basis, basis_line=self.basis_line or line)
+        basis = f"{self.basis}, {words}{f' (line {line})' if line else ''}".lstrip(", ")
+        return replace(self, basis=basis, basis_line=self.basis_line or line or None)
 
 
 def time_slots(symbol: Any) -> list[Expr]:
@@ -239,8 +240,8 @@ def _with_premiums_within_cover(trial: Trial) -> Trial:
 
 def _reaches(claim: Basic) -> Iterator[tuple[Life, Expr]]:
     """Each life, with the latest age at which some symbol looks at it."""
-    for symbol in sp.ordered(claim.atoms(quantities.OnStatus)):
-        for life in lives(symbol.status):
+    for symbol in sp.ordered(claim.atoms(quantities.OnStatus, Routed)):
+        for life in lives(getattr(symbol, "plain", symbol).status):
             age = life.age + sp.Add(*time_slots(symbol))
             if age.free_symbols <= claim.free_symbols and not age.has(S.Infinity):
                 yield life, sp.expand(age)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,6 +13,7 @@ from sympy import Basic, Expr, S
 
 from symact.documents import phrases
 from symact.documents.judge.conventions import Trial, aliases, own_letters
+from symact.documents.judge.graphs import Fits
 from symact.documents.judge.trials import has_figures
 from symact.documents.read.links import Link, Reading
 from symact.documents.read.shapes import GIVES_A_VALUE, is_name
@@ -19,9 +21,12 @@ from symact.documents.scope.sections import Setting
 from symact.symbols import quantities
 from symact.symbols.base import Actuarial, outermost
 from symact.symbols.opaque import Opaque
+from symact.symbols.routes import ALONE, CAUSE, Routed
 from symact.symbols.statuses import Joint, Life, lives
 from symact.symbols.steps import Note, listed
-from symact.symbols.variables import RATES, STANDARD
+from symact.symbols.variables import RATES, STANDARD, x, y
+
+_ALL_CAUSES = re.compile(r"\\tau|τ|\(T\)|\(a ?(?:[pqld]|\\mu|\\ell)\)")
 
 
 @dataclass(frozen=True)
@@ -87,7 +92,7 @@ def caution(rule: Rule) -> Rule:
 
 @excuse
 def unknown_symbol(case: Case) -> str | None:
-    """ₜp⁰⁰ₓ = 1"""
+    """ₜpⁱʲₓ = 1"""
     unknown = outermost(case.claim, Opaque)
     return (
         Note("it defines or depends on {}, which has no standard meaning", unknown[0])
@@ -114,6 +119,29 @@ def own_letter_on_one_side(case: Case) -> str | None:
 def not_the_whole_claim(case: Case) -> str | None:
     """$Aₓ = 1 − d äₓ$ + the cost of a refund"""
     return next(iter((*case.link.gaps, *case.reading.context.guesses)), None)
+
+
+@excuse
+def unclear_model(case: Case) -> str | None:
+    """ₜp⁰⁰ₓ = ₜpₓ, where the plain p may be survival in any state"""
+    if not case.claim.has(Routed):
+        return None
+    plain = any(
+        symbol.has(Life) for symbol in outermost(case.claim) if not isinstance(symbol, Routed)
+    )
+    if plain and not _ALL_CAUSES.search(case.link.text):
+        return "a symbol with no state or cause stands beside one that has, and may mean several things"
+    sides = [side for side in case.claim.args if isinstance(side, Routed) and side.name != "p"]
+    if len(sides) == 2 and sides[0].name == sides[1].name in ("mu", "q"):
+        return "it relates two values, as a given does"
+    ages = {bool({x, y} & life.free_symbols) for life in case.claim.atoms(Life)}
+    if len(ages) == 2:
+        return "the letter of an age may stand for the number beside it"
+    fits = Fits(case.claim, case.reading.context.mentions)
+    if fits.is_any_cause and case.reading.context.definitions_used:
+        return "a definition for any cause j may not be meant for this j"
+    several = fits.smallest() is None
+    return "too many graphs fit this section to try them all" if several else None
 
 
 @excuse
@@ -270,6 +298,16 @@ def distant_definition(case: Case) -> str | None:
 def doubtful_reading(case: Case) -> str | None:
     """p_k² = p_k, where k may be no age and 2 no power"""
     return next(iter((*case.link.doubts, *case.reading.context.doubts)), None)
+
+
+@caution
+def timing_of_exits(case: Case) -> str | None:
+    """q⁽²⁾ₓ = p′⁽¹⁾ₓ q′⁽²⁾ₓ, if all withdrawals come at the end of the year"""
+    manners = {symbol.route.manner for symbol in case.claim.atoms(Routed) if symbol.name != "mu"}
+    mixed = {ALONE, CAUSE} <= manners
+    return (
+        "it depends on when in the year each cause acts, which the words may say" if mixed else None
+    )
 
 
 @caution

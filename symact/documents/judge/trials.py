@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
+from typing import Any, NamedTuple
 
 import sympy as sp
-from sympy import Basic, Expr, S
+from sympy import Basic, Expr, S, Symbol
 
 from symact.documents.judge.conventions import (
     Trial,
@@ -16,15 +17,19 @@ from symact.documents.judge.conventions import (
     with_omega_attained,
     with_select_period,
 )
+from symact.documents.judge.graphs import Fits, in_words
 from symact.documents.read.links import Link, Reading
 from symact.documents.scope.cues import Cue, Strength
 from symact.documents.scope.directives import Basis
 from symact.documents.scope.sections import Setting
 from symact.errors import SymactError
+from symact.laws.states import MultiState, edge_name
+from symact.laws.yearly import ASSUMPTIONS
 from symact.symbols import builders as b
 from symact.symbols.base import Actuarial, outermost, uses_interest
 from symact.symbols.opaque import Opaque
 from symact.symbols.quantities import ContinuousAnnuity, UniformFactor
+from symact.symbols.routes import Routed
 from symact.symbols.statuses import Life
 from symact.symbols.steps import Note
 from symact.symbols.variables import RATES, i, k, n, named, x
@@ -42,6 +47,15 @@ _OPTIONS = {
     "makeham": ("makeham", None, "Makeham's law"),
     "weibull": ("weibull", None, "Weibull's law"),
 }
+
+
+class _Unstated(NamedTuple):
+    topic: str
+    line: int = 0
+
+
+_USUAL_IN_A_MODEL = (_Unstated("udd"), _Unstated("constant force"))
+"""A chapter on decrements or states often takes one of these without saying so again."""
 
 
 def _options(cue: Cue, claim: Basic) -> list[str]:
@@ -146,9 +160,22 @@ class Trials:
             return trial.on_basis(" with ".join(filter(None, words)), basis.line)
         return trial
 
+    def _fits(self, reading: Reading) -> Fits | None:
+        """The models to try, unless a comment has given one."""
+        given = self.basis.law is not None and self.basis.law.graph is not None
+        return (
+            Fits(reading.claim, reading.context.mentions)
+            if reading.claim.has(Routed) and not given
+            else None
+        )
+
     def stated(self, reading: Reading) -> Iterator[Trial]:
         """In general first, and then on each basis that the words state."""
         start = self._with_selection(self.plainly(reading))
+        if fits := self._fits(reading):
+            for model in fits.for_a_proof():
+                yield from _in_a_model(start, model, fits, self.setting.cues("mortality"))
+            return
         for trial in [start, *self.on_mortality(start, self.setting.cues("mortality"))]:
             yield from understood(trial)
         for trial in (
@@ -161,6 +188,9 @@ class Trials:
     def strictest(self, reading: Reading) -> Trial:
         """The trial on which a line is refuted. A basis that was only mentioned is no part of it."""
         start = self._with_selection(self.plainly(reading))
+        if fits := self._fits(reading):
+            models = fits.smallest() or fits.for_a_proof() or [MultiState({"01": None})]
+            return next(_in_a_model(start, models[0], fits, []))
         letters = {s.name for s in reading.claim.free_symbols}
         for cue in self.setting.cues("mortality")[:1]:
             based = (list(self.on_mortality(start, [cue])) or [start])[-1]
@@ -176,6 +206,11 @@ class Trials:
 
     def in_the_air(self, reading: Reading) -> Iterator[Trial]:
         start, setting = self._with_selection(self.plainly(reading)), self.setting
+        if fits := self._fits(reading):
+            near = Fits(reading.claim, reading.context.mentions, near=True)
+            for model in dict.fromkeys((*(fits.smallest() or ()), *(near.smallest() or ()))):
+                yield from _in_a_model(start, model, fits, _USUAL_IN_A_MODEL)
+            return
         stated = {cue.topic for cue in setting.stated}
         cues = list(
             {cue.topic: cue for cue in setting.mentioned if cue.topic not in stated}.values()
@@ -248,6 +283,32 @@ class Trials:
                     Note("{} = {}", letter, f"{float(known[letter].meaning):g}"), known[letter].line
                 )
             yield from understood(trial)
+
+
+def _in_a_model(
+    start: Trial, model: MultiState, fits: Fits, cues: Sequence[Any]
+) -> Iterator[Trial]:
+    """For any forces, and then under each assumption that the cues may mean."""
+    trial = replace(start, law=model, assume=None, basis=in_words(model, fits.has_states))
+    yield from understood(trial)
+    topics = {cue.topic: cue.line for cue in cues}
+    if start.assume:
+        topics = {start.assume.replace("-", " "): start.basis_line}
+    for topic, line in topics.items():
+        assume = {"udd": "udd", "uniform": "udd", "constant force": "constant-force"}.get(topic)
+        if assume and model.graph.is_decrements:
+            words = ASSUMPTIONS[assume].words
+            for each in understood(replace(trial, assume=assume)):
+                yield each.on_basis(f"{words} in the multiple decrement table", line)
+                single = replace(each, law=model.assuming(assume, alone=True), assume=None)
+                yield from [single.on_basis(f"{words} in each single table", line)] * (
+                    assume == "udd"
+                )
+        if assume == "constant-force":
+            level = {edge: Symbol(f"mu_{edge_name(edge)}_", positive=True) for edge in model.forces}
+            yield from understood(
+                replace(trial, law=MultiState(level)).on_basis("constant forces", line)
+            )
 
 
 def has_figures(claim: Basic, in_symbols: bool = True) -> bool:

@@ -32,6 +32,7 @@ from symact.errors import SymactError
 from symact.problem.masks import Masks
 from symact.problem.posing import pose
 from symact.search.samples import roughly
+from symact.symbols.routes import Routed
 from symact.symbols.statuses import Life
 from symact.verbs.checking import Verdict, check, small_repairs
 
@@ -105,6 +106,11 @@ class Judge:
         caution = next(((rule, said) for rule in CAUTIONS if (said := rule(case))), None)
         verdict = self._verdict(trial, basis.timeout / (4 if caution else 1))
         found = _found(blank, verdict.status, trial, verdict)
+        if verdict and trial.claim.has(Routed) and trial.law != basis.law:
+            reason = (
+                "it holds on the smallest model that fits, and the section may mean a larger one"
+            )
+            return replace(_found(blank, "undecided", trial, None), reason=reason)
         if verdict.status != "refuted":
             return replace(blank, reason=caution[1]) if caution and not verdict else found
         for other in self._lesser_trials(case, trials):

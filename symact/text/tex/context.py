@@ -9,6 +9,7 @@ from functools import cached_property
 from sympy import Expr, Symbol
 
 from symact.symbols.opaque import Opaque
+from symact.text.tex.routes import Mentions, mentions_in
 
 UNNAMED_AGE = Symbol("unnamed_", nonnegative=True)
 """The age of a bare T or K in a document, until the whole claim shows whose lifetime it is."""
@@ -55,6 +56,8 @@ class Context:
     functions: frozenset[str] = frozenset()
     """The letters that the author has used as functions, as in v(t)."""
     definitions: Mapping[Expr, Expr] = field(default_factory=dict)
+    section: Mentions | None = None
+    """What the section says of its states and causes."""
     taken: frozenset[Fork] = frozenset()
     nudged: int | None = None
     """The column of a rounded figure that is to be read half a unit higher."""
@@ -81,6 +84,10 @@ class Context:
                 self.definitions_used.append(known)
                 return meaning.xreplace(changes)
         return name
+
+    @cached_property
+    def mentions(self) -> Mentions:
+        return self.section or mentions_in(self.formula)
 
     @cached_property
     def has_second_moment(self) -> bool:

@@ -16,6 +16,7 @@ from symact.text.tex.names import (
     head_of,
     is_letter,
 )
+from symact.text.tex.routes import british_head
 from symact.text.tex.symbols import CONTRACTS, HEADS, Scripts, SymbolReader
 from symact.text.tex.tree import Node, is_number, spelled, split, walk
 from symact.text.tex.unknowns import Unknown
@@ -24,8 +25,13 @@ if TYPE_CHECKING:
     from symact.text.tex.reader import Reader
 
 
+_REMARKS = {"i": "i", "h": "step"}
+
+
 def read_actuarial(reader: Reader, node: Node, left: Node, pending: list[Node]) -> Expr | None:
     head, pattern = head_of(node)
+    british = british_head(node) if node.script("_") else None
+    head = british or head
     written = [left, node] if left.scripts else [node]
     if head in PATTERNS and not node.scripts and pending:
         following = head_of(pending[-1])[0]
@@ -39,6 +45,7 @@ def read_actuarial(reader: Reader, node: Node, left: Node, pending: list[Node]) 
     lower = node.script("_")
     upper = tuple(part for mark, nodes in node.scripts if mark == "^" for part in nodes)
     scripts = Scripts(head, node.column, lower, upper, left.script("_"), left.script("^"))
+    scripts.british, scripts.bound = bool(british), frozenset(reader.scope)
     before, outer = list(pending), None
     bracket = pending[-1] if pending and pending[-1].text in ("(", "[") else None
     if bracket and head in CONTRACTS and (benefit := _benefit(reader, bracket, bool(lower))):
@@ -122,8 +129,8 @@ def _remarks(reader: Reader, pending: list[Node]) -> dict[str, Any]:
     if (
         not pending
         or pending[-1].text != "["
-        or spelled(pending[-1].inside[:2]) not in ("i=", "b=")
+        or spelled(pending[-1].inside[:2]) not in ("i=", "b=", "h=")
     ):
         return {}
     clauses, read = split(pending.pop().inside, ","), reader.in_a_slot().expression
-    return {"i" if spelled(c[:1]) == "i" else "pays": read(c[2:]) for c in clauses}
+    return {_REMARKS.get(spelled(c[:1]), "pays"): read(c[2:]) for c in clauses}

@@ -14,6 +14,7 @@ from symact.text.tex.names import (
     is_letter,
     without_primes,
 )
+from symact.text.tex.routes import british_head
 from symact.text.tex.symbols import HEADS
 from symact.text.tex.tree import Node, is_number, open_group, spelled
 
@@ -57,7 +58,9 @@ def handing_on_scripts(reader: Reader, node: Node, pending: list[Node]) -> Node:
     marks = [mark for mark, _ in without_primes(node)[0].scripts]
     if "_" in marks and node.text not in (r"\sum", r"\prod", r"\int", r"\lim"):
         open_group(pending)
-    ready = bool(pending) and head_of(pending[-1])[0] in (*HEADS, "L")
+    ready = bool(pending) and (
+        head_of(pending[-1])[0] in (*HEADS, "L") or bool(british_head(pending[-1]))
+    )
     takes_none = is_number(node) or (
         node.text == "e"
         and marks[:1] == ["^"]

@@ -11,11 +11,12 @@ from symact.errors import NotationError, ParseError
 from symact.symbols import builders as b
 from symact.symbols.opaque import Opaque
 from symact.symbols.quantities import Lasting
-from symact.symbols.statuses import AtLeast, Joint, Life, Ordered, Term, has_order, lives
+from symact.symbols.statuses import AtLeast, Joint, Life, Ordered, Term, has_order, lives, unmarked
 from symact.symbols.variables import RATES, d, delta, i
 from symact.text import maths
 from symact.text.tex.context import Context, Fork
 from symact.text.tex.names import AGE_LETTERS, BENEFITS, is_letter
+from symact.text.tex.routes import split_route
 from symact.text.tex.spelling import SHIFT
 from symact.text.tex.subscripts import Expression, counted, read_subscript, split_rate
 from symact.text.tex.tree import Node, Nodes, is_number, spelled, split, walk
@@ -62,6 +63,9 @@ class Scripts:
     lower_left: Nodes | None = None
     upper_left: Nodes | None = None
     argument: Expr | None = None
+    british: bool = False
+    bound: frozenset[str] = frozenset()
+    """The letters that a sum runs over."""
     options: dict[str, Any] = field(default_factory=dict)
 
 
@@ -86,7 +90,7 @@ class SymbolReader:
         try:
             if scripts.lower:
                 self._lower_right(scripts.lower)
-            self._upper_right(scripts.upper)
+            self._upper_right(self._route(scripts.upper))
             self._left()
             symbol = self._built()
         except TypeError:
@@ -141,6 +145,31 @@ class SymbolReader:
             raise Unknown
         else:
             self.context.doubts.append(f"the subscript {odd[0]} is read as an age")
+
+    def _route(self, upper: Nodes) -> Nodes:
+        """Takes any states or cause from the upper script."""
+        scripts, context = self.scripts, self.context
+        route, rest = split_route(
+            self.head,
+            upper,
+            context.mentions,
+            bool(scripts.lower_left),
+            scripts.british,
+            scripts.bound,
+        )
+        if route is None and scripts.british:
+            raise Unknown
+        if route and self.head in ("A", "Abar"):
+            # With states or a cause there is no endowment, so a numeral over the age adds nothing.
+            self.members = [*map(unmarked, self.members)]
+        if route and "cause" in route:
+            context.readings += [
+                f"({name.lstrip(chr(92))}) is cause {number}"
+                for name, number in context.mentions.numbers.items()
+                if number == route["cause"] and not name.isdigit()
+            ]
+        self.options |= route or {}
+        return rest
 
     def _upper_right(self, nodes: Nodes) -> None:
         rest = []
@@ -290,7 +319,8 @@ class SymbolReader:
         if head == "a" and not deferment and self.context.in_document:
             # In demography it is the time lived by those who die.
             raise Unknown
-        if head in ("A", "Abar") and not any(map(has_order, self.members)):
+        routed = not options.keys().isdisjoint(("states", "cause"))
+        if head in ("A", "Abar") and not (routed or any(map(has_order, self.members))):
             self.members = [b.first(Joint(*self.members))]
 
     def _built(self) -> Expr:
@@ -302,6 +332,8 @@ class SymbolReader:
                 raise Unknown
             nominal = b.d_m if head == "adue" else b.i_m
             return delta / nominal(self.apportioned) * b.abar(*members, **options)
+        if head == "d" and "n" in options and "cause" in options:
+            return b.lx(*members) * b.q(*members, t=options.pop("n"), **options)
         if head in _COLUMNS and "n" in options and head in "dL":
             (age,), column = members, b.lx if head == "d" else b.Tx
             return column(age) - column(age + options.pop("n"), **options)
