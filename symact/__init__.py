@@ -15,6 +15,7 @@ from symact.errors import (
     TableError,
     UnsupportedError,
 )
+from symact.laws import adjusting as _adjusting  # noqa: F401
 from symact.laws.catalogue import (
     Beard,
     DeMoivre,
@@ -31,7 +32,32 @@ from symact.laws.catalogue import (
     StandardUltimate,
     Weibull,
 )
+from symact.laws.couples import Couple
+from symact.laws.curves import Interest
 from symact.laws.decrements import DecrementTable
+from symact.laws.demography import (
+    BeardMakeham,
+    Carriere1,
+    Carriere2,
+    GammaGompertz,
+    HeligmanPollard2,
+    HeligmanPollard3,
+    HeligmanPollard4,
+    InverseGompertz,
+    InverseWeibull,
+    KannistoMakeham,
+    Kostaki,
+    LogLogistic,
+    LogNormal,
+    Martinelle,
+    Opperman,
+    Quadratic,
+    RogersPlanck,
+    StrehlerMildvan,
+    Thiele,
+    VanDerMaen,
+    Wittstein,
+)
 from symact.laws.law import Law
 from symact.laws.states import MultiState
 from symact.laws.table import LifeTable
@@ -39,6 +65,7 @@ from symact.text.parsing import parse
 from symact.verbs.derivation import Derivation, derive
 from symact.verbs.enclosing import enclose
 from symact.verbs.evaluation import value
+from symact.verbs.policies import Policy
 from symact.verbs.products import family_income, refund_annuity, refund_premium
 from symact.verbs.typesetting import latex, pretty
 
@@ -74,14 +101,18 @@ _LATER = {
 __version__ = "0.1.0"
 
 __all__ = [
-    "Beard", "DeMoivre", "DecrementTable", "Derivation",
-    "DomainError", "Exponential", "Gompertz", "HeligmanPollard",
-    "Illustrative", "Kannisto", "Law", "LawError", "LifeTable", "LimitError", "Makeham", "Makeham2",
-    "MissingExtraError", "MultiState", "NotationError", "Pareto", "ParseError", "Perks", "PrecisionError", "Siler",
-    "StandardUltimate", "SymactError", "TableError", "UnsupportedError", "Verdict", "Weibull",
-    "approximate", "bound", "check", "derive", "enclose", "equivalent_age", "express",
-    "family_income", "find", "latex", "mean_value", "parse", "pretty", "refund_annuity",
-    "refund_premium", "simplify", "stationary", "tabulate", "taylor", "value", "vectorize",
+    "Beard", "BeardMakeham", "Carriere1", "Carriere2", "Couple", "DeMoivre", "DecrementTable",
+    "Derivation", "DomainError", "Exponential", "GammaGompertz", "Gompertz", "HeligmanPollard",
+    "HeligmanPollard2", "HeligmanPollard3", "HeligmanPollard4", "Illustrative", "Interest",
+    "InverseGompertz", "InverseWeibull", "Kannisto", "KannistoMakeham", "Kostaki", "Law",
+    "LawError", "LifeTable", "LimitError", "LogLogistic", "LogNormal", "Makeham", "Makeham2",
+    "Martinelle", "MissingExtraError", "MultiState", "NotationError", "Opperman", "Pareto",
+    "ParseError", "Perks", "Policy", "PrecisionError", "Quadratic", "RogersPlanck", "Siler",
+    "StandardUltimate", "StrehlerMildvan", "SymactError", "TableError", "Thiele",
+    "UnsupportedError", "VanDerMaen", "Verdict", "Weibull", "Wittstein", "approximate", "bound",
+    "check", "derive", "enclose", "equivalent_age", "express", "family_income", "find", "latex",
+    "mean_value", "parse", "pretty", "refund_annuity", "refund_premium", "simplify", "stationary",
+    "tabulate", "taylor", "value", "vectorize",
 ]  # fmt: skip
 
 

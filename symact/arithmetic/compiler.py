@@ -41,6 +41,7 @@ _MPMATH_NAMES = {
     sp.erf: "erf", sp.erfc: "erfc", sp.gamma: "gamma", sp.LambertW: "lambertw", sp.Ei: "ei",
     sp.sin: "sin", sp.cos: "cos", sp.tan: "tan", sp.atan: "atan", sp.sinh: "sinh", sp.cosh: "cosh",
     sp.tanh: "tanh", sp.factorial: "factorial", sp.binomial: "binomial", sp.erfi: "erfi",
+    sp.erfinv: "erfinv",
 }  # fmt: skip
 _FINEST_LATTICE = 12
 _HYPERGEOMETRIC = {(1, 1): "hyp1f1", (2, 1): "hyp2f1"}

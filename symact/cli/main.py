@@ -12,6 +12,7 @@ from symact.cli.files import check_files, names_a_file
 from symact.cli.options import law_from, parser, values_from
 from symact.errors import ParseError, SymactError
 from symact.symbols.conditions import Ageing
+from symact.text.arguments import as_curve
 from symact.text.calls import names_ageing
 
 DONE, BAD_INPUT = 0, 2
@@ -38,15 +39,24 @@ def _value_of(options: argparse.Namespace, law: Any) -> Any:
 
 def _derive(options: argparse.Namespace) -> int:
     law = law_from(options)
-    derivation = symact.derive(options.expr, law, assume=options.assume, where=options.where)
     given = values_from(options)
+    curves = {
+        name: c for name in ("i", "delta") if name in given and (c := as_curve(name, given[name]))
+    }
+    curve, given = (
+        next(iter(curves.values()), None),
+        {n: a for n, a in given.items() if n not in curves},
+    )
+    derivation = symact.derive(
+        options.expr, law, assume=options.assume, where=options.where, i=curve
+    )
     needed = {s.name for s in derivation.result.free_symbols | derivation.expr.free_symbols}
     rates = {"i", "v", "d", "delta"}
     extra = {}
     if (
         given
         and needed - rates <= given.keys()
-        and (rates.isdisjoint(needed) or rates & given.keys())
+        and (curve or rates.isdisjoint(needed) or rates & given.keys())
     ):
         extra["value"] = str(_value_of(options, law))
     elif given:
@@ -121,7 +131,8 @@ def _bound(options: argparse.Namespace) -> int:
 
 
 def _approximate(options: argparse.Namespace) -> int:
-    _show(symact.approximate(options.expr, options.method, order=options.order), options)
+    settings = {"order": options.order, "step": options.step, "law": options.law}
+    _show(symact.approximate(options.expr, options.method, **settings), options)
     return DONE
 
 

@@ -39,8 +39,12 @@ def _add_law(parser: argparse.ArgumentParser) -> None:
 
 def _add_numbers(parser: argparse.ArgumentParser) -> None:
     rate = parser.add_mutually_exclusive_group()
-    rate.add_argument("--i", metavar="RATE", help="the effective rate of interest, such as 0.05")
-    rate.add_argument("--delta", metavar="FORCE", help="the force of interest")
+    rate.add_argument(
+        "--i", metavar="RATE", help="the effective rate of interest, such as 0.05, or a curve"
+    )
+    rate.add_argument(
+        "--delta", metavar="FORCE", help="the force of interest, which may be a formula in t"
+    )
     parser.add_argument(
         "--at", action="append", default=[], metavar="x=65", help="values of symbols"
     )
@@ -105,8 +109,10 @@ def parser() -> argparse.ArgumentParser:
     verb("bound", "the Jensen-type inequality", add_where).add_argument(
         "--order", type=int, default=1
     )
-    approximate = verb("approximate", "Woolhouse's formula, or a series in a rate")
-    approximate.add_argument("--method", help="woolhouse, i, d or delta")
+    approximate = verb("approximate", "Woolhouse's formula, Euler's steps, or a series in a rate")
+    approximate.add_argument("--method", help="woolhouse, euler, i, d or delta")
+    approximate.add_argument("--step", help="for Euler's method, such as 1/12")
+    approximate.add_argument("--law", help="the model, for a benefit by Euler's method")
     approximate.add_argument("--order", type=int)
     verb(
         "mean-value", "Lenz's mean-value formula, and with a law its times", _add_law, _add_numbers

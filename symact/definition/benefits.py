@@ -182,6 +182,16 @@ class Payments:
         return curtate + gradual + sp.Add(*(last_payment(when) * chance for when, chance in sudden))
 
 
+def amount_formula(benefit: Any) -> Expr:
+    """The amount that is paid at `PAYMENT_TIME`, with a pattern such as "I" written out."""
+    if not isinstance(benefit.pays, Label):
+        return benefit.pays
+    in_advance = isinstance(benefit, (quantities.DueAnnuity, quantities.ContinuousAnnuity))
+    return Payments(benefit.with_slots(rate=S.Zero, moment=S.One)).worth(
+        PAYMENT_TIME, not in_advance
+    )
+
+
 def annuity_certain(symbol: Any) -> Expr:
     length, rate = symbol.status.length, symbol.rate
     if rate == 0:

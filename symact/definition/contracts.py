@@ -3,7 +3,7 @@
 from typing import Any
 
 import sympy as sp
-from sympy import Expr, S
+from sympy import Basic, Expr, S
 
 from symact.algebra.kinks import indicator
 from symact.definition.benefits import is_level, value_at
@@ -86,10 +86,13 @@ def define_policy_value(symbol: Any) -> Expr:
         raise NotationError("a policy value needs a benefit, or a sum of multiples of benefits")
     kind = quantities.ContinuousPremium if symbol.continuous else quantities.Premium
     premium = kind(symbol.benefit, symbol.h, symbol.m)
-    outgo = symbol.benefit.xreplace({part: _remaining(part, time) for part in parts})
-    if symbol.h is ABSENT:
-        return outgo - premium * _remaining(annuity, time)
-    paying = time < symbol.h
-    if paying is S.false:
-        return outgo
-    return outgo - premium * indicator(paying) * _remaining(annuity, time)
+    outgo, income = future_parts(symbol.benefit, annuity, symbol.h, time)
+    return outgo - premium * income
+
+
+def future_parts(benefit: Expr, annuity: Expr, h: Basic, time: Expr) -> tuple[Expr, Expr]:
+    """What is left at `time` of a benefit, and of an annuity of premiums that stop after `h` years."""
+    parts = outermost(benefit, quantities.Benefit)
+    outgo = benefit.xreplace({part: _remaining(part, time) for part in parts})
+    paying = S.true if h is ABSENT else time < h
+    return outgo, S.Zero if paying is S.false else indicator(paying) * _remaining(annuity, time)

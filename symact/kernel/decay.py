@@ -114,18 +114,35 @@ def _measure_tail(tail: Any, power: int, variable: Expr, facts: Facts, growth: _
     for shape in inner:
         summable = Shape(variable, shape.rate, shape.bend, shape.degree + 1, shape.powers)
         if not vanishes(summable, facts)[0]:
-            # By Kronecker's lemma, a count of moves is outweighed by any discount that makes it converge.
-            growth.bare = False
-            return tail.step == 0 and len(inner) == 1 and _counts_moves(shape)
+            return (
+                tail.step == 0 and len(inner) == 1 and _measure_moves(shape, tail.at, power, growth)
+            )
     growth.degree += power
     highest = max(inner, key=lambda shape: shape.degree)
     return all(_measure(highest, facts, growth) for _ in range(power))
 
 
-def _counts_moves(shape: Shape) -> bool:
-    """Chances times a force, in a model whose lives need not end."""
-    kinds = all(isinstance(b, (Alive, Forth, Hazard)) and p.is_positive for b, p in shape.powers)
-    return kinds and (shape.rate, shape.bend, shape.degree) == (0, 0, 0) and shape.expr.has(Hazard)
+def _measure_moves(shape: Shape, at: Expr, power: int, growth: _Growth) -> bool:
+    """The tail of chances times a force, perhaps over a chance of survival, which never rises.
+
+    By Kronecker's lemma, a count of moves is outweighed by any discount that makes it converge.
+    """
+    below = [base for base, own in shape.powers if isinstance(base, Alive) and own == -1]
+    above = [(base, own) for base, own in shape.powers if base not in below]
+    kinds = all(isinstance(base, (Alive, Forth, Hazard)) and own.is_positive for base, own in above)
+    growth.bare = False
+    growth.below += below * power
+    growth.above += [Alive(sp.Dummy(), at)] * (_is_a_density(shape) and not below)
+    steady = shape.bend == 0 == shape.degree and bool(shape.rate.is_nonpositive)
+    return kinds and steady and shape.expr.has(Hazard)
+
+
+def _is_a_density(shape: Shape) -> bool:
+    """A force times its own chance of survival, so that the tail is at most that chance and tends to 0."""
+    forces = [(base, power) for base, power in shape.powers if isinstance(base, Hazard)]
+    if len(forces) != 1 or forces[0][1] != 1 or forces[0][0].order != 0:
+        return False
+    return any(base == Alive(forces[0][0].tag, forces[0][0].at) for base, _ in shape.powers)
 
 
 def _is_moderate(base: Expr, power: Expr) -> bool:

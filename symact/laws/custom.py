@@ -23,6 +23,7 @@ from symact.laws.formula import FormulaLaw, Segment
 from symact.laws.law import AGE, BUILDERS, SELECTED, Law
 from symact.laws.soundness import fades, require_force_not_negative
 from symact.symbols.base import Actuarial
+from symact.symbols.statuses import Life
 from symact.symbols.variables import exact, x
 
 _SECONDS_FOR_SYMPY = 8
@@ -265,6 +266,18 @@ def from_force(force: Any, age: Symbol, omega: Any) -> Law:
     if limit is not S.Infinity and not law.dies_out():
         raise LawError(f"under this force some lives reach age {limit}; leave out omega")
     return law
+
+
+def decay_under(force: Any, variable: Symbol, time: Expr) -> Expr:
+    """exp(−∫ force) from 0 to `time`, for a force of either sign."""
+    pieces, pole = _until_omega(
+        _pieces(_in_age(force, variable)), None, lambda piece: sp.denom(sp.together(piece))
+    )
+    open_ended = any(cases.args[-1].cond is not S.true for cases in force.atoms(sp.Piecewise))
+    if pole is not S.Infinity or open_ended:
+        raise LawError("the force needs a finite value at every time; end it with (force, True)")
+    segments = [Segment(start, _survival_from(piece, start)) for start, piece in pieces]
+    return FormulaLaw("", segments).survival_formula(Life(S.Zero), time)
 
 
 def with_selection(ultimate: Law, factor: Any, duration: Symbol, period: Any) -> Law:

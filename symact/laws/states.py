@@ -115,7 +115,7 @@ def as_force(force: Any, what: str) -> Law:
     if isinstance(force, str):
         force = BUILDERS["read"](force)
     if isinstance(force, Law):
-        if force.graph is not None or force.has_selection:
+        if force.graph is not None or force.has_selection or hasattr(force, "married"):
             raise LawError(f"{what} cannot be a model or a select law; give one plain force")
         return force
     formula = exact(force)

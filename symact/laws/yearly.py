@@ -159,6 +159,8 @@ class Interpolated(YearlyLaw):
 
 
 def interpolated(law: Law, assume: str) -> Law:
+    if hasattr(law, "married"):
+        return law.assuming(assume)
     if isinstance(law, YearlyLaw) and law.assume == assume:
         return law
     return Interpolated(underlying(law), assume)

@@ -30,6 +30,7 @@ from symact.numeric import shortcuts
 from symact.numeric.distributions import distribution_program
 from symact.numeric.kolmogorov import is_solved, transition_program
 from symact.numeric.mortality import ByYears, Mortality, mortality
+from symact.numeric.stages import Bereaved, with_stages
 from symact.numeric.stand_ins import stand_in
 from symact.symbols import quantities
 from symact.symbols.base import Actuarial
@@ -67,7 +68,7 @@ def _remembering(program: Program, symbols: list[Expr]) -> Program:
 @lru_cache(maxsize=1024)
 def program_for(expr: Expr, closed: bool = True) -> Program:
     """A function of the free symbols of an explicit expression."""
-    return Evaluator(closed).compile(with_scaled_gamma(expr))
+    return Evaluator(closed).compile(with_scaled_gamma(with_stages(expr)))
 
 
 def _law_of(life: Life) -> Any:
@@ -96,6 +97,7 @@ class Evaluator(Compiler):
             quantities.Density,
             quantities.Failure,
             quantities.Survivors,
+            Bereaved,
         )
         plain = (node.plain if isinstance(node, Routed) else node for node in nodes)
         return (
@@ -113,7 +115,8 @@ class Evaluator(Compiler):
         moves = (
             each for node in body.atoms(Routed) if is_solved(node) for each in all_clocks(node)
         )
-        for node in (*filter(_is_direct, body.atoms(quantities.OnStatus)), *moves):
+        stages = (each for node in body.atoms(Bereaved) for each in node.chances)
+        for node in (*filter(_is_direct, body.atoms(quantities.OnStatus)), *moves, *stages):
             time = getattr(node, "time", S.Zero)
             for leaf in leaves(node.status):
                 if isinstance(leaf, Term):
@@ -188,6 +191,8 @@ class Evaluator(Compiler):
         return guarded
 
     def _symbol(self, symbol: Any) -> Program:
+        if isinstance(symbol, Bereaved):
+            return symbol.program(self)
         if _is_direct(symbol):
             return self._of_a_model(symbol) if isinstance(symbol, Routed) else self._direct(symbol)
         if isinstance(symbol, (quantities.Quantile, quantities.Mode)):

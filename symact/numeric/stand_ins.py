@@ -14,6 +14,7 @@ from symact.definition.states import has_clocks
 from symact.laws.table import LifeTable
 from symact.laws.yearly import underlying
 from symact.numeric.kolmogorov import is_solved
+from symact.numeric.stages import Bereaved
 from symact.numeric.state_bounds import chance_bound, with_mean_entries
 from symact.symbols import quantities
 from symact.symbols.base import ABSENT, Actuarial
@@ -29,6 +30,8 @@ def stand_in(expr: Basic) -> Expr | None:
         return with_mean_entries(expr) or _with_mean_forces(expr)
     if not isinstance(expr, Actuarial):
         return None
+    if isinstance(expr, Bereaved):
+        return expr.bound
     if is_share(expr):
         return Between.of(0, 1, *expr.free_symbols)
     if is_solved(expr):

@@ -14,8 +14,10 @@ from sympy.core.relational import Relational
 
 from symact.algebra.binders import Binder, to_sympy
 from symact.algebra.facts import Facts
+from symact.definition.couples import as_states
 from symact.definition.states import with_routes
 from symact.errors import DomainError, NotationError
+from symact.laws.couples import Couple
 from symact.laws.law import Law, written
 from symact.problem.domain import Domain, domain_of
 from symact.problem.ends import ages_counted_to_the_end, ends_of_laws
@@ -43,6 +45,8 @@ def made_explicit(expr: Basic, law: Law | None, assume: str | None) -> Basic:
     parameters = frozenset(symbolic - STANDARD.keys())
 
     def explicit(side: Basic) -> Basic:
+        if isinstance(law, Couple):
+            side = as_states(side, law)
         return with_binders(with_laws(with_identities(side), law, assume), parameters)
 
     return on_each_side(expr, explicit)

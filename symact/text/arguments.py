@@ -1,6 +1,6 @@
 """The arguments that every verb shares: expressions, laws, assumptions and conditions."""
 
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import sympy as sp
@@ -8,6 +8,7 @@ from sympy import Basic, Expr, S
 from sympy.core.relational import Relational
 
 from symact.errors import LawError, NotationError, ParseError
+from symact.laws.curves import Interest
 from symact.laws.law import Law
 from symact.laws.yearly import assumption_name
 from symact.symbols.conditions import on_each_side
@@ -15,7 +16,7 @@ from symact.symbols.opaque import Opaque
 from symact.symbols.quantities import free_lifetimes
 from symact.symbols.unicode import unicode
 from symact.symbols.variables import RATE_NAMES, STANDARD, exact, fits, named
-from symact.text.calls import read_law
+from symact.text.calls import read_calls, read_law
 from symact.text.parsing import guarded, reading
 
 
@@ -97,3 +98,13 @@ def in_standard_letters(expr: Basic) -> Basic:
     )
     changes = {symbol: named(symbol.name) for symbol in plain}
     return on_each_side(expr, lambda side: side.xreplace(changes))
+
+
+def as_curve(name: str, rate: Any) -> Interest | None:
+    """The interest that `i` or `delta` gives, if it varies: a curve, its text, or a force in t."""
+    if isinstance(rate, str) and rate.lstrip().startswith("Interest."):
+        rate = guarded(rate, partial(read_calls, rate))
+    if isinstance(rate, Interest):
+        return rate
+    formula = as_expression(rate) if name == "delta" and isinstance(rate, (str, Basic)) else S.Zero
+    return Interest.force(formula) if any(s.name == "t" for s in formula.free_symbols) else None

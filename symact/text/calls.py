@@ -12,10 +12,12 @@ from sympy import S
 
 from symact import limits
 from symact.errors import LawError, NotationError, ParseError
-from symact.laws.catalogue import NAMED_LAWS
+from symact.laws.couples import Couple
+from symact.laws.curves import Interest
 from symact.laws.decrements import DecrementTable
 from symact.laws.law import BUILDERS as LAW_BUILDERS
 from symact.laws.law import Law
+from symact.laws.names import NAMED_LAWS
 from symact.laws.states import MultiState
 from symact.laws.table import LifeTable
 from symact.symbols import builders
@@ -65,12 +67,16 @@ _CONSTANTS = {
 }
 _TOTALS = {"Sum": sp.Sum, "Integral": sp.Integral, "Product": sp.Product}
 _LAW_ALIASES = {"sult": "standardultimate", "ilt": "illustrative", "constantforce": "exponential"}
-_FUNCTIONS_OF_TEXT = ("life", "assuming")
+_FUNCTIONS_OF_TEXT = ("life", "assuming", "Couple")
 _KEYWORDS_OF_TEXT = ("pays", "assume", "law")
 _MODELS: dict[str, Any] = {
-    model.__name__: model for model in (LifeTable, MultiState, DecrementTable)
+    model.__name__: model for model in (LifeTable, MultiState, DecrementTable, Couple)
 }
-_LAW_METHODS = ("assuming", "with_selection")
+_MAKERS: dict[str, tuple[Any, tuple[str, ...]]] = {
+    "Law": (Law, ("from_force", "from_survival")),
+    "Interest": (Interest, ("force", "yearly", "spot", "discount")),
+}
+_LAW_METHODS = ("assuming", "with_selection", "scaled", "with_extra_force", "rated", "improved")
 
 
 @cache
@@ -86,6 +92,12 @@ def law_named(name: str) -> type[Law] | None:
     return next((law for title, law in NAMED_LAWS.items() if title.lower() == key), None)
 
 
+def _names_like(name: str) -> str:
+    close = difflib.get_close_matches(name, [*NAMED_LAWS, *_MODELS], 1)
+    usual = "use Makeham, Gompertz, DeMoivre, Exponential, or another of docs/laws-and-tables.md"
+    return f"did you mean {close[0]}?" if close else usual
+
+
 def names_ageing(law: Any) -> bool:
     return isinstance(law, str) and law.strip().lower() in ("ageing", "aging")
 
@@ -99,7 +111,7 @@ def read_law(text: str) -> Law:
     if names_ageing(text):
         raise LawError("ageing is a class of laws, which only check takes; name one law")
     if kind is None and name not in (*_MODELS, "Law.from_force", "Law.from_survival"):
-        raise LawError(f"the law {name!r:.40} is unknown; use one of {', '.join(NAMED_LAWS)}")
+        raise LawError(f"the law {name!r:.40} is unknown; {_names_like(name)}")
     law = read_calls(f"{kind.__name__ if kind else name}({rest if bracket else ')'}")
     if not isinstance(law, Law):
         raise LawError(
@@ -314,9 +326,11 @@ class _Reader:
         return _applied(builders.limit, name, *reader._arguments(name, arguments, depth))
 
     def _method(self, owner: Any, name: Any, arguments: Any, depth: int) -> Any:
-        subject = Law if owner == "Law" else self.read(owner, depth)
-        allowed = ("from_force", "from_survival") if subject is Law else _LAW_METHODS
-        if not (subject is Law or isinstance(subject, Law)) or name not in allowed:
+        subject, allowed = _MAKERS.get(
+            owner if isinstance(owner, str) else "", (None, _LAW_METHODS)
+        )
+        subject = subject or self.read(owner, depth)
+        if not (isinstance(subject, (Law, type))) or name not in allowed:
             raise ParseError(f"unexpected .{name:.40}; remove it", name.start_pos)
         return _applied(getattr(subject, name), name, *self._arguments(name, arguments, depth))
 

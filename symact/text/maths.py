@@ -176,7 +176,8 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{
         name: _of_numbers(getattr(sp, name))
         for name in (
-            "log", "floor", "ceiling", "Abs", "Min", "Max", "erf", "erfc", "LambertW",
+            "log", "floor", "ceiling", "Abs", "Min", "Max", "erf", "erfc", "erfinv",
+            "LambertW",
             "sin", "cos", "tan", "atan", "tanh",
         )
     },

@@ -29,10 +29,12 @@ from symact.symbols import builders as b
 from symact.symbols import quantities
 from symact.symbols.base import ABSENT, PAYMENT_TIME, Label, outermost
 from symact.symbols.conditions import Roughly
+from symact.symbols.routes import Routed
 from symact.symbols.statuses import Life, joint_members, later
 from symact.symbols.steps import Note, Step, equation
 from symact.symbols.variables import RATES, d, delta, effective_rate, i, v
-from symact.text.arguments import as_expression, in_standard_letters
+from symact.text.arguments import as_expression, as_law, in_standard_letters
+from symact.verbs.stepping import by_steps
 
 _LOOK_AHEAD = 4
 
@@ -59,11 +61,15 @@ class Approximation(Displayed):
         }
 
 
-def approximate(expr: Any, method: Any = None, *, order: int | None = None) -> Approximation:
-    """Woolhouse's formula, or a series in a rate of interest, with its leading error term.
+def approximate(
+    expr: Any, method: Any = None, *, order: int | None = None, step: Any = None, law: Any = None
+) -> Approximation:
+    """Woolhouse's formula, Euler's steps, or a series in a rate, with its leading error term.
 
     `method` is "woolhouse", or the rate to expand in: i, d or delta. For Woolhouse's formula `order`
     counts its terms (3 by default); for a series it is the highest power (2 by default).
+
+    "euler" takes a `step`, and for a benefit the model as `law`. Its error comes from halving the step.
 
     >>> approximate(adue(x, m=12), order=2).result
     adue(x) - 11/24
@@ -75,14 +81,34 @@ def approximate(expr: Any, method: Any = None, *, order: int | None = None) -> A
         if isinstance(order, bool) or not isinstance(order, int) or order < 0:
             raise NotationError(f"the order is {order!r:.30}; give a whole number")
         limits.require_at_most(order, limits.DERIVATIVE_ORDER, "the order of an approximation")
+    if step is not None or str(method).lower() == "euler":
+        return _euler(expr, method, step, law)
     if method is None:
         method = "woolhouse" if any(map(_is_frequent, outermost(expr))) else i
     if isinstance(method, str) and method.lower() == "woolhouse":
         return _woolhouse(expr, 3 if order is None else max(order, 1))
     rate = in_standard_letters(as_expression(method))
     if rate not in (i, d, delta):
-        raise NotationError(f'the method {method!s:.30} is unknown; use "woolhouse", i, d or delta')
+        raise NotationError(
+            f'the method {method!s:.30} is unknown; use "woolhouse", "euler", i, d or delta'
+        )
     return _series(expr, rate, 2 if order is None else order)
+
+
+def _euler(expr: Expr, method: Any, step: Any, law: Any) -> Approximation:
+    if step is None or str(method).lower() not in ("euler", "none"):
+        raise NotationError('a step goes with the method "euler"; give both, as in step=1/12')
+    # The float 1/12 stands for that fraction.
+    width = (
+        sp.Rational(step).limit_denominator(10**6)
+        if isinstance(step, float)
+        else as_expression(step)
+    )
+    result, finer = (by_steps(expr, each, as_law(law)) for each in (width, width / 2))
+    reason = Note("Euler's steps of {} in Kolmogorov's forward equation", width)
+    if any(symbol.name in ("abar", "Abar", "A", "ering") for symbol in expr.atoms(Routed)):
+        reason = Note("{}, and the trapezium rule", reason)
+    return Approximation(expr, result, 2 * (finer - result), (Step(Roughly(expr, result), reason),))
 
 
 def _is_frequent(symbol: Any) -> bool:

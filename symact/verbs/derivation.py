@@ -18,6 +18,7 @@ from symact.algebra.kinks import resolved
 from symact.algebra.signs import is_nonzero
 from symact.closed.deriving import Deriver
 from symact.closed.worksheet import Worksheet
+from symact.definition.curves import under_curve
 from symact.display.page import (
     Block,
     Prose,
@@ -28,6 +29,7 @@ from symact.display.page import (
 )
 from symact.display.results import Displayed
 from symact.errors import DomainError
+from symact.laws.couples import Couple
 from symact.laws.law import Law
 from symact.problem.domain import mentions_the_rate
 from symact.problem.letters import refuse_second_values
@@ -51,6 +53,7 @@ from symact.symbols.variables import (
 from symact.text.arguments import (
     as_assumption,
     as_condition,
+    as_curve,
     as_expression,
     as_law,
     unusual_letters,
@@ -217,15 +220,23 @@ class Derivation(Displayed):
 
 
 def derive(
-    expr: Any, law: Any = None, *, assume: str | None = None, where: Any = None
+    expr: Any, law: Any = None, *, assume: str | None = None, where: Any = None, i: Any = None
 ) -> Derivation:
     """The closed form of `expr` under `law`, with its steps. With no law, its definition.
+
+    `i` is an `Interest` curve. A fixed rate goes in `Derivation.at`.
 
     >>> derive(Abar(x), Exponential()).result
     mu/(delta + mu)
     >>> derive(adue(x)).result
     Sum(v**k*p(x, t=k), (k, 0, oo))
     """
+    if i is not None:
+        if (curve := as_curve("i", i)) is None:
+            raise DomainError("i takes an Interest curve here; put a fixed rate in with .at(i=...)")
+        found = derive(under_curve(as_expression(expr), curve), law, assume=assume, where=where)
+        assumptions = (*found.assumptions, f"the discount factors are those of {curve}")
+        return replace(found, expr=as_expression(expr), assumptions=assumptions)
     request = (expr, as_law(law), as_assumption(assume), where)
     found = _derivation(as_expression(expr), *request[1:3], as_condition(where))
     if as_condition(where).has(Life):
@@ -278,6 +289,8 @@ def _derivation(
     if typed.has(Limit):
         deriver.expr = resolved(problem.expr, problem.facts)
         deriver.lines.append((deriver.expr, problem.reason_for_limits(typed)))
+    elif isinstance(law, Couple):
+        deriver.lines.append((deriver.expr, "add up over who is alive"))
     result, public = deriver.run(), problem.public
     conditions = [
         *map(public, posed.domain.stated),

@@ -5,18 +5,31 @@ from typing import Any
 import sympy as sp
 
 from symact import limits
-from symact.errors import NotationError
+from symact.definition.curves import under_curve
+from symact.errors import DomainError, NotationError
 from symact.numeric.binding import Valuation, bind
 from symact.numeric.digits import settled
 from symact.problem.letters import refuse_second_values
-from symact.text.arguments import as_assumption, as_expression, as_law, unusual_letters
+from symact.symbols.variables import RATE_NAMES
+from symact.text.arguments import as_assumption, as_curve, as_expression, as_law, unusual_letters
 
 
 def valuation_of(expr: Any, law: Any, assume: str | None, symbols: dict[str, Any]) -> Valuation:
     law = as_law(law)
-    given = {name: as_expression(number) for name, number in symbols.items() if number is not None}
+    curves = {
+        name: c
+        for name in ("i", "delta")
+        if name in symbols and (c := as_curve(name, symbols[name]))
+    }
+    others = {name: number for name, number in symbols.items() if name not in curves}
+    given = {name: as_expression(number) for name, number in others.items() if number is not None}
     refuse_second_values(law, given)
-    return bind(as_expression(expr, unusual_letters(given)), law, as_assumption(assume), given)
+    typed = as_expression(expr, unusual_letters(given))
+    if curves and len(curves) + len(given.keys() & RATE_NAMES) > 1:
+        raise DomainError("the rate of interest is given twice; give only one")
+    for curve in curves.values():
+        typed = under_curve(typed, curve, given)
+    return bind(typed, law, as_assumption(assume), given)
 
 
 def require_digits(digits: Any) -> int:
@@ -32,6 +45,7 @@ def value(
     """The value of `expr` under `law`, with every digit right. Symbols get their values by name.
 
     The rate of interest is given as `i` or `delta`, and only where the expression uses one.
+    It may be an `Interest` curve, and `delta` may be a formula in t.
 
     >>> value(abar(x), Makeham(A=0.00022, B=2.7e-6, c=1.124), i=0.05, x=65, digits=30)
     13.0452573025579616118799436095
