@@ -123,7 +123,7 @@ def _measure_tail(tail: Any, power: int, variable: Expr, facts: Facts, growth: _
 
 
 def _measure_moves(shape: Shape, at: Expr, power: int, growth: _Growth) -> bool:
-    """The tail of chances times a force, perhaps over a chance of survival, which never rises.
+    """The tail of chances and forces, perhaps over a chance of survival, which never rises.
 
     By Kronecker's lemma, a count of moves is outweighed by any discount that makes it converge.
     """
@@ -131,10 +131,11 @@ def _measure_moves(shape: Shape, at: Expr, power: int, growth: _Growth) -> bool:
     above = [(base, own) for base, own in shape.powers if base not in below]
     kinds = all(isinstance(base, (Alive, Forth, Hazard)) and own.is_positive for base, own in above)
     growth.bare = False
+    growth.degree += power
     growth.below += below * power
     growth.above += [Alive(sp.Dummy(), at)] * (_is_a_density(shape) and not below)
     steady = shape.bend == 0 == shape.degree and bool(shape.rate.is_nonpositive)
-    return kinds and steady and shape.expr.has(Hazard)
+    return kinds and steady
 
 
 def _is_a_density(shape: Shape) -> bool:

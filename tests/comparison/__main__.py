@@ -1,4 +1,4 @@
-"""python -m tests.comparison --cases 5000 [--first SEED] [--jobs 2]"""
+"""python -m tests.comparison --cases 5000 [--first SEED] [--jobs 2] [--models]"""
 
 import argparse
 import sys
@@ -6,7 +6,8 @@ from collections import Counter
 from contextlib import nullcontext
 from multiprocessing import Pool
 
-from .compare import VERBS, run_seed
+from . import compare, models
+from .compare import VERBS
 
 
 def main(arguments=None):
@@ -15,7 +16,9 @@ def main(arguments=None):
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--step", type=int, default=1, help="between seeds")
     parser.add_argument("--jobs", type=int, default=1)
+    parser.add_argument("--models", action="store_true", help="draw states and causes")
     options = parser.parse_args(arguments)
+    run_seed = (models if options.models else compare).run_seed
     seeds = range(options.first, options.first + options.cases * options.step, options.step)
     counts, times = {verb: Counter() for verb in VERBS}, {}
     with Pool(options.jobs) if options.jobs > 1 else nullcontext() as pool:

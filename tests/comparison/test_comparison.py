@@ -4,6 +4,8 @@ from math import exp, log
 import pytest
 
 import symact
+from tests.comparison import models
+from tests.comparison.chains import Chain
 from tests.comparison.compare import compare
 from tests.comparison.evaluator import estimate
 from tests.comparison.generator import Case, generate
@@ -24,6 +26,26 @@ def complaints(case):
 )
 def test_symact_agrees_with_the_evaluator(seed):
     assert complaints(generate(seed)) == {}
+
+
+@pytest.mark.parametrize(
+    "seed", [*range(6), *(pytest.param(n, marks=pytest.mark.slow) for n in range(6, 50))]
+)
+def test_states_and_causes_agree_with_the_equations(seed):
+    assert [
+        (found.complaint, found.call) for found in models.compare(seed) if found.complaint
+    ] == []
+
+
+def test_a_wrong_answer_about_states_is_noticed():
+    chain = Chain({(0, 1): lambda x: 0.1, (1, 0): lambda x: 0.3})
+    assert chain.p(40, 5, (0, 1)) == pytest.approx((1 - exp(-2)) / 4, rel=1e-11)
+    assert models.fails(
+        ("p(x, t=t, states=(0, 0))", "=", "p(x, t=t, stays=0)"), chain, models.POINT
+    )
+    assert models.judge_value(
+        "value", "p(x, stays=0)", 'MultiState({"01": 0.1})', 40, 0.9
+    ).complaint
 
 
 @pytest.mark.parametrize(
