@@ -8,9 +8,10 @@ from sympy import Basic, Expr, S
 from symact.algebra.kinks import indicator
 from symact.definition.benefits import is_level, value_at
 from symact.definition.probabilities import FOR_EVER, split_limit
-from symact.errors import NotationError
+from symact.errors import NotationError, UnsupportedError
 from symact.symbols import quantities
-from symact.symbols.base import ABSENT, outermost
+from symact.symbols.base import ABSENT
+from symact.symbols.routes import Routed
 from symact.symbols.statuses import (
     Joint,
     Ordered,
@@ -42,7 +43,7 @@ def premium_status(benefit: Any) -> Status:
 
 
 def benefits_of(contract: Any) -> list[Any]:
-    return outermost(contract.benefit, quantities.Benefit)
+    return list(quantities.benefits_in(contract.benefit).values())
 
 
 def premium_annuity(contract: Any) -> Expr:
@@ -66,6 +67,14 @@ def define_premium(symbol: Any) -> Expr:
 
 
 def _remaining(benefit: Any, time: Expr) -> Expr:
+    if isinstance(benefit, Routed):
+        left = _remaining(benefit.plain, time)
+        if type(left) is not type(benefit.plain):
+            raise UnsupportedError(
+                "a benefit for one cause has a policy value only if it is level and not deferred, "
+                "at a time of payment and under a fixed rate"
+            )
+        return Routed.of(left, benefit.route)
     on_schedule = benefit.continuous or (benefit.m * time).is_integer
     on_schedule = on_schedule or isinstance(benefit, quantities.PureEndowment)
     inner_terms = any(
@@ -79,7 +88,7 @@ def _remaining(benefit: Any, time: Expr) -> Expr:
 
 def define_policy_value(symbol: Any) -> Expr:
     time, annuity = symbol.time, premium_annuity(symbol)
-    parts = benefits_of(symbol)
+    parts = quantities.benefits_in(symbol.benefit)
     marks, scale = {part: sp.Dummy() for part in parts}, sp.Dummy()
     plain = symbol.benefit.xreplace(marks)
     if sp.expand(plain.xreplace({mark: scale * mark for mark in marks.values()}) - scale * plain):
@@ -92,7 +101,7 @@ def define_policy_value(symbol: Any) -> Expr:
 
 def future_parts(benefit: Expr, annuity: Expr, h: Basic, time: Expr) -> tuple[Expr, Expr]:
     """What is left at `time` of a benefit, and of an annuity of premiums that stop after `h` years."""
-    parts = outermost(benefit, quantities.Benefit)
+    parts = quantities.benefits_in(benefit)
     outgo = benefit.xreplace({part: _remaining(part, time) for part in parts})
     paying = S.true if h is ABSENT else time < h
     return outgo, S.Zero if paying is S.false else indicator(paying) * _remaining(annuity, time)

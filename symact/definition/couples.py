@@ -7,8 +7,11 @@ from typing import Any
 
 import sympy as sp
 from sympy import Basic, Expr, S
+from sympy.core.relational import Relational
 
 from symact.algebra.binders import Area, new_time, rebuilt
+from symact.algebra.intervals import HOLDS_AT
+from symact.algebra.kinks import indicator
 from symact.definition.benefits import Payments, complete_from_continuous
 from symact.definition.chances import state
 from symact.definition.meaning import define, unfolded
@@ -143,8 +146,19 @@ def _of_a_status(symbol: Any, couple: Couple) -> Expr:
 
     if isinstance(symbol, quantities.Density):
         return pair.density(symbol.status, symbol.time)
+    if isinstance(symbol, Survival) and symbol.time is S.Infinity and term is S.Infinity:
+        # The lives need not end, so what is left is found from the rate of failure.
+        time = new_time()
+        return holding(S.Zero) - Area(density(time), time, 0, S.Infinity)
     if isinstance(symbol, Survival):
-        return pair.holding(symbol.status, ABSENT, symbol.time)
+        within = (
+            symbol.time <= term if isinstance(symbol, quantities.Lasting) else symbol.time < term
+        )
+        return (
+            holding(symbol.time) * indicator(within)
+            if term is not S.Infinity
+            else holding(symbol.time)
+        )
     if isinstance(symbol, Force):
         moves = (
             force for *ends, force in pair.moves(S.Zero) if ends[0] == _BOTH and _fails(core, *ends)
@@ -152,7 +166,9 @@ def _of_a_status(symbol: Any, couple: Couple) -> Expr:
         return sp.Add(*moves)
     if isinstance(symbol, quantities.Failure):
         if not has_order(symbol.status):
-            return as_states(define(symbol), couple)
+            ends = (symbol.defer, symbol.defer + symbol.time)
+            before, later = (Survival(symbol.status, end) for end in ends)
+            return (1 if symbol.defer == 0 else before) - later
         time, ends = new_time(), (symbol.defer, symbol.defer + symbol.time)
         return Area(density(time), time, *(sp.Min(end, term) for end in ends))
     if isinstance(symbol, quantities.Insurance):
@@ -200,6 +216,26 @@ def _of_a_lifetime(statistic: Any, couple: Couple) -> Expr:
     return replaced(unfolded(single))
 
 
+def _order_of_deaths(mean: Any) -> Expr | None:
+    """The chance that one life ends before, after or with the other."""
+    payoff = mean.payoff
+    is_event = isinstance(payoff, sp.Piecewise) and [case.expr for case in payoff.args] == [1, 0]
+    event = payoff.args[0].cond if is_event and isinstance(mean, quantities.Mean) else None
+    if not isinstance(event, Relational) or mean.given is not S.true:
+        return None
+    if not all(
+        isinstance(T, quantities.ExactLifetime) and isinstance(T.status, Life) for T in event.args
+    ):
+        return None
+    one, other = (lifetime.status for lifetime in event.args)
+    earlier, later = (
+        quantities.Failure(Joint(Ordered(S.One, a), b), S.Infinity, S.Zero)
+        for a, b in ((one, other), (other, one))
+    )
+    chances = {-1: earlier, 0: 1 - earlier - later, 1: later}
+    return sp.Add(*(chances[side] for side in HOLDS_AT[event.rel_op]))
+
+
 def _on(life: Life, term: Expr) -> Status:
     return life if term is S.Infinity else Joint(life, Term(term))
 
@@ -213,7 +249,11 @@ def as_states(expr: Basic, couple: Couple) -> Basic:
     if isinstance(expr, quantities.CompleteAnnuity):
         return as_states(complete_from_continuous(expr), couple)
     if isinstance(expr, quantities.Statistic):
-        symbols = as_symbols(expr)
+        if not couple.dies_out():
+            raise UnsupportedError(
+                "a life of this couple may never end, so its lifetime has no mean"
+            )
+        symbols = _order_of_deaths(expr) or as_symbols(expr)
         return as_states(_of_a_lifetime(expr, couple) if symbols is None else symbols, couple)
     if isinstance(expr, (quantities.Column, quantities.Lifetime, Routed)):
         raise UnsupportedError(

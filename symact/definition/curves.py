@@ -12,7 +12,7 @@ from symact.definition.probabilities import split_limit
 from symact.errors import UnsupportedError
 from symact.laws.curves import Interest
 from symact.symbols import quantities
-from symact.symbols.base import ABSENT, PAYMENT_TIME, Actuarial, outermost, uses_interest
+from symact.symbols.base import ABSENT, PAYMENT_TIME, Actuarial, uses_interest
 from symact.symbols.routes import Routed
 from symact.symbols.variables import RATE_NAMES, i
 
@@ -39,7 +39,7 @@ def _rewritten(expr: Any, curve: Interest) -> Basic:
     if isinstance(expr, quantities.Premium):
         return _rewritten(expr.benefit / premium_annuity(expr), curve)
     if isinstance(expr, quantities.PolicyValue):
-        if any(benefit.rate != i for benefit in outermost(expr.benefit, quantities.Benefit)):
+        if any(benefit.rate != i for benefit in quantities.benefits_in(expr.benefit)):
             raise UnsupportedError("a policy value under a curve takes no i=; leave it out")
         benefit, annuity = (
             _rewritten(part, curve) for part in (expr.benefit, premium_annuity(expr))

@@ -56,6 +56,8 @@ def has_clocks(life: Basic) -> bool:
 
 def require_route(symbol: Routed) -> None:
     graph, route = graph_of(symbol.life), symbol.route
+    if route.step and not has_clocks(symbol.life):
+        raise LawError("Euler's steps need a MultiState with no assumption of its own; give one")
     if route.manner in (IN_STATE, STAYS) and symbol.name != "mu":
         graph.require_state(route.start)
         graph.require_state(route.end)

@@ -108,7 +108,8 @@ def _of_table(
     ends = next((age for age, rate in rates.items() if rate == 1), max(rates))
     rates = {age: rate for age, rate in rates.items() if age <= ends}
     name = f"{table.name or 'life table'}, adjusted"
-    return LifeTable(rates, select=select, assume=table.assume, name=name)
+    found = LifeTable(rates, select=select, assume=table.assume, name=name)
+    return found.with_radix(table.origin()[1])
 
 
 def _amount(value: Any, what: str) -> Expr:
@@ -169,6 +170,8 @@ def _improved(law: Law, rate: Any, age: Any) -> Law:
         if not start.is_Integer:
             raise LawError(f"a table is improved from a whole age, not {written(start)}; round it")
         return _of_table(law, lambda q, at: q * factor(at), first=int(start))
+    if law.omega is not S.Infinity:
+        raise LawError("a law with a last age cannot be improved; improve LifeTable.from_law of it")
     if law.has_selection:
         raise LawError("a select law cannot be improved; improve it before with_selection")
     return Law.from_force(law.force_formula(Life(AGE)) * factor(AGE), AGE)

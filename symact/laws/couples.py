@@ -28,7 +28,11 @@ class Couple(Law):
     def __init__(self, first: Any, second: Any, *, shock: Any = 0, widowed: Any = None) -> None:
         self.married = (as_force(first, "the force of x"), as_force(second, "the force of y"))
         self.shock = exact(shock)
-        if self.shock.is_negative or {"x", "y", "t"} & {s.name for s in self.shock.free_symbols}:
+        if (
+            self.shock.is_negative
+            or self.shock.is_infinite
+            or {"x", "y", "t"} & {s.name for s in self.shock.free_symbols}
+        ):
             raise LawError(f"the shock is {written(self.shock)}; give a constant force from 0")
         if widowed is not None and (not isinstance(widowed, (tuple, list)) or len(widowed) != 2):
             raise LawError("widowed needs two forces, for x and for y; give a pair")
@@ -63,6 +67,10 @@ class Couple(Law):
             law.replaced({s: changes[s] for s in law.symbols if s in changes}) for law in self._laws
         ]
         return _couple(laws[:2], self.shock.xreplace(changes), laws[2:] or None)
+
+    def dies_out(self) -> bool:
+        married = self.shock.is_positive or all(law.dies_out() for law in self.married)
+        return bool(married and all(law.dies_out() for law in self.widowed or ()))
 
     def assuming(self, assume: str) -> Law:
         married, widowed = (

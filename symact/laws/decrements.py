@@ -222,12 +222,19 @@ def _uniform_singles(row: tuple[Expr, ...]) -> list[Expr]:
     context.dps = _WORKING_DIGITS
     wanted = [context.mpf(str(rate.evalf(_WORKING_DIGITS))) for rate in row]
 
-    def gaps(*singles: Any) -> list[Any]:
-        return [a - b for a, b in zip(_with_uniform_singles(singles), wanted, strict=True)]
+    # Where everybody leaves, the greatest rate is 1 alone, and Newton's method would stall there.
+    certain = {place for place, rate in enumerate(row) if sp.Add(*row) == 1 and rate == max(row)}
+    free = [place for place, rate in enumerate(row) if place not in certain and rate != 0]
+    singles: list[Any] = [context.mpf(place in certain) for place in range(len(row))]
+
+    def gaps(*guesses: Any) -> list[Any]:
+        for place, guess in zip(free, guesses, strict=True):
+            singles[place] = guess
+        return [_with_uniform_singles(singles)[place] - wanted[place] for place in free]
 
     try:
-        found = list(context.findroot(gaps, wanted, solver="mdnewton", maxsteps=400))
+        start = [wanted[place] for place in free]
+        gaps(*context.findroot(gaps, start, solver="mdnewton", maxsteps=400) if free else ())
     except (ValueError, ZeroDivisionError) as error:
         raise TableError("no single rates give these dependent ones; check them") from error
-    pairs = zip(found, row, strict=True)
-    return [rounded_rate(sp.Float(str(new), _WORKING_DIGITS)) if old else old for new, old in pairs]
+    return [rounded_rate(sp.Float(str(rate), _WORKING_DIGITS)) for rate in singles]

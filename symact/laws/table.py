@@ -187,6 +187,9 @@ class LifeTable(YearlyLaw):
                 return sp.Integer(age + (self.assume == "udd"))
         return S.Infinity
 
+    def with_radix(self, radix: Expr) -> Law:
+        return _table(self._rates, self._first, self._select, self.assume, self.name, radix)
+
     def origin(self) -> tuple[Expr, Expr]:
         return sp.Integer(self._first), self._radix
 

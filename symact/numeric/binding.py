@@ -14,6 +14,7 @@ from symact.algebra.binders import rebuilt
 from symact.arithmetic.compiler import Compiler
 from symact.arithmetic.numbers import Arithmetic, Number, Values
 from symact.errors import DomainError, LawError, NotationError
+from symact.laws.couples import Couple
 from symact.laws.law import Law
 from symact.numeric.programs import program_for
 from symact.numeric.rates import rate_values
@@ -108,6 +109,9 @@ def bind(expr: Expr, law: Law | None, assume: str | None, given: dict[str, Expr]
     for name, number in given.items():
         if not (number.is_Rational or (number.is_number and number.is_real)):
             raise NotationError(f"{name} is {number}; give a finite real number")
+    if isinstance(law, Couple):
+        # The shock stands in no life's law, so nothing later would check its range.
+        law.with_values(given)
     ages: dict[Expr, Symbol] = {}
     expr, parameters = _explicit(_templated(expr, ages), law, assume, "omega" in given)
     if missing := sorted({s.name for s in parameters} - given.keys()):

@@ -80,7 +80,7 @@ def solutions(exercise: Exercise) -> list[Solution]:
     if (force := given_force(exercise)) not in (None, S.Zero):
         ways.append(lambda: [in_general(exercise, problem.at_force(force))])
     both = sp.Tuple(*problem.expressions)
-    if laws_in(both) and all(life.law for life in both.atoms(Life)):
+    if laws_in(both) and all(life.law and not life.law.is_unknown for life in both.atoms(Life)):
         ways.insert(0, lambda: under_the_law(exercise, problem))
     for way in ways:
         systems = way()

@@ -230,6 +230,21 @@ class PureEndowment(Benefit):
             raise NotationError("a pure endowment needs one term; give n=, as in Ex(x, n=10)")
 
 
+def benefits_in(expr: Basic) -> dict[Any, Any]:
+    """Each benefit that premiums can pay for, with the ordinary one of the same life and term.
+
+    An insurance for one cause is such a benefit, since its life stays in state 0 until it is paid.
+    """
+    found = {}
+    walk = sp.preorder_traversal(expr)
+    for node in walk:
+        plain = node if isinstance(node, Benefit) else getattr(node, "for_all_causes", None)
+        if isinstance(plain, Benefit):
+            found[node] = plain
+            walk.skip()
+    return found
+
+
 class Contract(Slotted):
     """A benefit with the premiums that pay for it."""
 
@@ -240,7 +255,7 @@ class Contract(Slotted):
         _require_frequency(self.m)
         if self.h is not ABSENT:
             require_nonnegative(self.h, "the premium term h")
-        parts = outermost(self.benefit, Benefit) if isinstance(self.benefit, Expr) else []
+        parts = benefits_in(self.benefit).values() if isinstance(self.benefit, Expr) else []
         if not parts or any(isinstance(p, Accumulation) or p.moment != 1 for p in parts):
             raise NotationError(f"{self.name} takes a benefit, as in {self.name}(A(x))")
         if self.continuous and self.m != 1:

@@ -79,6 +79,10 @@ class Routed(Actuarial):
         return _KINDS[self.name](*self.args[2:])
 
     @property
+    def for_all_causes(self) -> Any:
+        return self.plain if self.route.manner == CAUSE else None
+
+    @property
     def life(self) -> Any:
         return joint_members(self.args[2])[0]
 

@@ -28,6 +28,8 @@ _SECONDS = 10
 _SUBSCRIPTED = re.compile(
     r"(?<![A-Za-z0-9_])(?!d_m\()[aAspqeEPVlLdDNSCMRTYKμµ]_|\)_|(?<!\w)[Ff]_\w\(|(^|\s)_\w\s*[pqEV]_"
 )
+_A_MODEL = re.compile(r"\b(MultiState|DecrementTable|LifeTable)\(")
+"""Its braces are no LaTeX."""
 _QUOTED_LATEX = re.compile(r'opaque\("([^"]*)"\)')
 _SPELLED_OUT = str.maketrans({**OPERATORS, **GREEK})
 
@@ -109,7 +111,8 @@ def _read(text: str, unusual: frozenset[str]) -> Reading:
 
 def _read_either(text: str, scope: dict[str, Any]) -> Reading:
     plain = text.translate(_SPELLED_OUT)
-    if re.search(r"[\\{$]", text) or _SUBSCRIPTED.search(text) or not plain.isascii():
+    marks = re.search(r"[\\{$]", text) or _SUBSCRIPTED.search(text)
+    if (marks and not _A_MODEL.search(text)) or not plain.isascii():
         return _read_tex(text, scope)
     try:
         found: Any = read_calls(plain, scope)

@@ -8,16 +8,17 @@ from typing import Any
 import sympy as sp
 from sympy import Expr, S
 
-from symact.algebra.binders import to_sympy
 from symact.definition.benefits import is_level
-from symact.definition.contracts import future_parts, premium_annuity
+from symact.definition.contracts import premium_annuity
+from symact.definition.meaning import define
 from symact.definition.means import with_lifetimes
 from symact.definition.present_values import present_value
 from symact.definition.probabilities import split_limit
-from symact.errors import DomainError, NotationError
+from symact.errors import DomainError, NotationError, UnsupportedError
 from symact.symbols import builders as b
 from symact.symbols import quantities
-from symact.symbols.base import ABSENT, PAYMENT_TIME, outermost
+from symact.symbols.base import PAYMENT_TIME
+from symact.symbols.routes import Routed
 from symact.symbols.statuses import Joint, Term
 from symact.text.arguments import as_expression
 
@@ -25,6 +26,14 @@ from symact.text.arguments import as_expression
 def _in_time(amount: Any) -> Expr:
     amount = as_expression(amount)
     return amount.xreplace({s: PAYMENT_TIME for s in amount.free_symbols if s.name == "t"})
+
+
+def _paid_up(benefit: Expr, time: Expr) -> Expr:
+    """What is left of a benefit at `time`, as the policy value with no premium to come.
+
+    The symbol for the later age would be discounted from time 0 under a curve of interest.
+    """
+    return benefit if time == 0 else b.V(benefit, time, h=time)
 
 
 class Policy:
@@ -50,7 +59,8 @@ class Policy:
         self._initial, self._initial_share = as_expression(initial), as_expression(initial_share)
         self._renewal, self._renewal_share = _in_time(renewal), _in_time(renewal_share)
         self._h, self._m = None if h is None else as_expression(h), as_expression(m)
-        if not outermost(self.benefit, quantities.Benefit):
+        self._parts = quantities.benefits_in(self.benefit)
+        if not self._parts:
             raise NotationError(
                 "a policy needs a benefit; give one such as A(40) or A(first(40), n=20)"
             )
@@ -69,6 +79,20 @@ class Policy:
             else b.P(self.benefit, h=self._h, m=self._m)
         )
         self._premiums, self._years = premium_annuity(self._net), premium_annuity(b.P(self.benefit))
+        # This refuses anything but a sum of multiples of benefits.
+        define(b.V(self.benefit, 0))
+        self._costs = self.sum_insured * self.benefit + self._claims()
+
+    def _claims(self) -> Expr:
+        """One expense a claim, whatever is paid and whichever the cause."""
+        if self._claim == 0:
+            return S.Zero
+        main = [part for part, plain in self._parts.items() if part is plain] or list(self._parts)
+        if len(main) > 1 or isinstance(main[0], quantities.Annuity):
+            raise NotationError(
+                "claim= needs one insurance or endowment; add the expense to each part instead"
+            )
+        return self._claim * main[0].with_slots(pays=S.One)
 
     def __repr__(self) -> str:
         return f"<policy of {self.sum_insured} on {self.benefit}>"
@@ -79,16 +103,9 @@ class Policy:
         end = split_limit(annuity.status)[1]
         if (time >= end) is S.true:
             return S.Zero
-        left = to_sympy(future_parts(S.Zero, annuity, ABSENT, time)[1])
+        left = _paid_up(annuity, time)
         ends_early = end != split_limit(self._years.status)[1]
         return sp.Piecewise((left, time < end), (0, True)) if ends_early else left
-
-    def _cover(self, time: Expr) -> Expr:
-        return (
-            to_sympy(future_parts(self.benefit, self._years, ABSENT, time)[0])
-            if time != 0
-            else self.benefit
-        )
 
     def _paid(self, annuity: Any, first: Expr, later: Expr, worth: Any) -> Expr:
         """An annuity of `first` in the first year and `later` after it. `worth` values an annuity."""
@@ -116,7 +133,7 @@ class Policy:
 
     def _outgo(self, cover: Expr, worth: Any) -> Expr:
         fixed = self._paid(self._years, self._initial, self._renewal, worth)
-        return (self.sum_insured + self._claim) * cover + fixed
+        return cover + fixed
 
     def _income(self, worth: Any) -> Expr:
         return self._paid(self._premiums, 1 - self._initial_share, 1 - self._renewal_share, worth)
@@ -143,7 +160,7 @@ class Policy:
         >>> Policy(A(x), 1000, initial=30, renewal=5).gross_premium
         (1000*A(x) + 5*adue(x) + 25)/adue(x)
         """
-        return self._outgo(self.benefit, self._at(S.Zero)) / self._income(self._at(S.Zero))
+        return self._outgo(self._costs, self._at(S.Zero)) / self._income(self._at(S.Zero))
 
     def net_value(self, t: Any) -> Expr:
         """Future benefits less future net premiums, just before any premium that is due at t.
@@ -157,14 +174,14 @@ class Policy:
     def gross_value(self, t: Any, premium: Any = None) -> Expr:
         """Future benefits and expenses, less future premiums: the gross premium, unless one is given.
 
-        >>> Policy(A(x), 1000, renewal=5).gross_value(10, premium=20)
-        1000*A(x + 10) - 15*adue(x + 10)
+        >>> value(Policy(A(x), 1000).gross_value(10, premium=20), Exponential(0.02), x=40, i=0)
+        -10.0333331111132
         """
         time, amount = (
             self._duration(t),
             self.gross_premium if premium is None else as_expression(premium),
         )
-        return self._outgo(self._cover(time), self._at(time)) - amount * self._income(
+        return self._outgo(_paid_up(self._costs, time), self._at(time)) - amount * self._income(
             self._at(time)
         )
 
@@ -180,14 +197,14 @@ class Policy:
     def fpt_premium(self) -> Expr:
         """The renewal premium of the full preliminary term method: the net premium of a year later.
 
-        >>> Policy(A(x)).fpt_premium
-        A(x + 1)/adue(x + 1)
+        >>> check(Eq(Policy(A(x)).fpt_premium, P(A(x + 1)))).status
+        'proved'
         """
         if (later := self._left(self._premiums, S.One)) == 0:
             raise DomainError(
                 "the full preliminary term method needs premiums after the first year"
             )
-        return self.sum_insured * self._cover(S.One) / later
+        return self.sum_insured * _paid_up(self.benefit, S.One) / later
 
     def fpt_value(self, t: Any) -> Expr:
         """The full preliminary term reserve: 0 until time 1, and then on `fpt_premium`.
@@ -200,7 +217,7 @@ class Policy:
             raise DomainError(
                 "the full preliminary term reserve is given at time 0, and from time 1"
             )
-        reserve = self.sum_insured * self._cover(time) - self.fpt_premium * self._left(
+        reserve = self.sum_insured * _paid_up(self.benefit, time) - self.fpt_premium * self._left(
             self._premiums, time
         )
         return sp.Piecewise((reserve, time >= 1), (0, time <= 0))
@@ -208,8 +225,8 @@ class Policy:
     def zillmer_value(self, t: Any, amount: Any = None) -> Expr:
         """The net policy value less Z·äₓ₊ₜ/äₓ. By default Z is the first year's extra expense.
 
-        >>> Policy(A(x), initial=0.03).zillmer_value(k)
-        V(A(x), t=k) - 3*adue(k + x)/(100*adue(x))
+        >>> Policy(A(x), initial=0.03).zillmer_value(0)
+        V(A(x), t=0) - 3/100
         """
         time = self._duration(t)
         if amount is None:
@@ -228,8 +245,13 @@ class Policy:
     @cached_property
     def _random_parts(self) -> tuple[Expr, Expr]:
         """The present values of the outgo, and of a premium of 1 less its expenses."""
-        parts = outermost(self.benefit, quantities.Benefit)
-        cover = self.benefit.xreplace({part: present_value(part) for part in parts})
+        if self.benefit.has(Routed):
+            raise UnsupportedError(
+                "the cause of exit is no random variable here, so there is no loss"
+            )
+        cover = self._costs.xreplace(
+            {p: present_value(p) for p in quantities.benefits_in(self._costs)}
+        )
         return self._outgo(cover, present_value), self._income(present_value)
 
     def loss(self, premium: Any = None) -> Expr:
@@ -253,7 +275,7 @@ class Policy:
         if count.is_positive is False or not (level.is_Rational and 0 < level < 1):
             raise DomainError("give a positive number of policies, and a level between 0 and 1")
         outgo, income = self._random_parts
-        cost, worth = self._outgo(self.benefit, self._at(S.Zero)), self._income(self._at(S.Zero))
+        cost, worth = self._outgo(self._costs, self._at(S.Zero)), self._income(self._at(S.Zero))
         spread = 2 * sp.erfinv(2 * level - 1) ** 2 / count
         both, second = self._covariance(outgo, income), self._covariance(income, income)
         square, cross = worth**2 - spread * second, cost * worth - spread * both
@@ -263,7 +285,7 @@ class Policy:
 
     def _covariance(self, first: Expr, second: Expr) -> Expr:
         """Payments m times a year make a sum over the period of death, which is quicker than an integral."""
-        parts = [self._premiums, *outermost(self.benefit, quantities.Benefit)]
+        parts = [self._premiums, *self._parts]
         lifetimes = quantities.free_lifetimes(sp.Tuple(first, second))
         whole = all(
             part.m.is_Integer and all(n.is_integer for n in part.term_limits) for part in parts

@@ -30,16 +30,24 @@ class Fits:
             self.edges = own | set(said.forces) - self.absent
             ways = {*said.ways, *(symbol.route[1:3] for symbol in of_states)}
         else:
-            causes = {mentions.numbers.get(name) for name in said.causes} & {
-                *mentions.definite_causes
+            # A section may name the same causes by numerals in one place, and by letters in another.
+            kinds = {
+                name.isdigit()
+                for name, n in mentions.numbers.items()
+                if (0, n) in own and name in mentions.causes
             }
+            named = (name for name in said.causes if name.isdigit() in kinds or not kinds)
+            causes = {mentions.numbers.get(name) for name in named} & {*mentions.definite_causes}
             self.edges, ways = own | {(0, cause) for cause in causes if cause}, set()
         self._own_ways = {symbol.route[1:3] for symbol in of_states}
         self.states = sorted({0, *(state for pair in (*self.edges, *ways) for state in pair)})
         # A section may mention a probability only to say that it is 0.
         self._ways = sorted((start, end) for start, end in ways if start < end)
         self.is_any_cause = not self.has_states and any(
-            end not in mentions.definite_causes for _, end in own
+            mentions.numbers[name] == end
+            for name in ("j", "k")
+            for _, end in own
+            if name in mentions.causes
         )
 
     def _completions(self, edges: frozenset[Edge]) -> Iterator[frozenset[Edge]]:

@@ -52,8 +52,10 @@ _OPTIONS = {
 class _Unstated(NamedTuple):
     topic: str
     line: int = 0
+    tables: tuple[str, ...] = ()
 
 
+_IN_A_MODEL = {"udd": "udd", "uniform": "udd", "constant force": "constant-force"}
 _USUAL_IN_A_MODEL = (_Unstated("udd"), _Unstated("constant force"))
 """A chapter on decrements or states often takes one of these without saying so again."""
 
@@ -291,19 +293,19 @@ def _in_a_model(
     """For any forces, and then under each assumption that the cues may mean."""
     trial = replace(start, law=model, assume=None, basis=in_words(model, fits.has_states))
     yield from understood(trial)
-    topics = {cue.topic: cue.line for cue in cues}
     if start.assume:
-        topics = {start.assume.replace("-", " "): start.basis_line}
-    for topic, line in topics.items():
-        assume = {"udd": "udd", "uniform": "udd", "constant force": "constant-force"}.get(topic)
+        cues = [_Unstated(start.assume.replace("-", " "), start.basis_line or 0)]
+    for cue in {(cue.topic, cue.tables): cue for cue in cues}.values():
+        assume, line = _IN_A_MODEL.get(cue.topic), cue.line
+        tables = cue.tables if cue.tables and assume == "udd" else ("multiple", "single")
         if assume and model.graph.is_decrements:
             words = ASSUMPTIONS[assume].words
             for each in understood(replace(trial, assume=assume)):
-                yield each.on_basis(f"{words} in the multiple decrement table", line)
-                single = replace(each, law=model.assuming(assume, alone=True), assume=None)
-                yield from [single.on_basis(f"{words} in each single table", line)] * (
-                    assume == "udd"
-                )
+                if "multiple" in tables:
+                    yield each.on_basis(f"{words} in the multiple decrement table", line)
+                if "single" in tables and assume == "udd":
+                    single = replace(each, law=model.assuming(assume, alone=True), assume=None)
+                    yield single.on_basis(f"{words} in each single table", line)
         if assume == "constant-force":
             level = {edge: Symbol(f"mu_{edge_name(edge)}_", positive=True) for edge in model.forces}
             yield from understood(

@@ -23,6 +23,12 @@ _YEAR_BY_YEAR = re.compile(
 )
 
 
+_TABLES = {
+    "single": r"single|associated|absolute|independent (rate|table|decrement)|simple|individu|unique|unic",
+    "multiple": r"multiple|multi.decrement|(?<!in)dependent rate|mehrfach",
+}
+
+
 class Strength(IntEnum):
     DENIED = 0
     """As in "without uniform deaths". It can only spare a line."""
@@ -45,6 +51,8 @@ class Cue:
     """It follows the formula that it is about."""
     year_by_year: bool = False
     period: int | None = None
+    tables: tuple[str, ...] = ()
+    """Which kinds of decrement table its sentence names: "single" and "multiple"."""
 
     @property
     def kind(self) -> str:
@@ -78,6 +86,7 @@ def cues_in(sentence: Sentence) -> Iterator[Cue]:
             ),
             speaks_of_fractional_ages(text),
             years,
+            tuple(kind for kind, words in _TABLES.items() if re.search(words, text)),
         )
 
 

@@ -24,6 +24,7 @@ _CAUSE = re.compile(
     r"|\(a\s*(?:[qd]|\\mu)\)" + _LOWER + r"\^\s*\{?\s*\(?(\d|" + _NAME + ")"
 )  # fmt: skip
 _STATES_IN_USE = re.compile(r"\^\s*\{\s*(0,?\d|\\overline\s*\{\d\d\})\s*\}")
+_INSURED_BY_CAUSE = re.compile(r"A" + _LOWER + r"\^\s*\{\s*\((?:1|\\tau)\)\s*\}")
 _BRITISH_IN_USE = re.compile(r"\(a\s*(?:[qpdl]|\\mu|\\ell)\)\}*\s*[_^]")
 
 
@@ -37,6 +38,8 @@ class Mentions:
     causes: tuple[str, ...] = ()
     has_states: bool = False
     is_british: bool = False
+    insures_by_cause: bool = False
+    """It has A⁽¹⁾ or the A of all causes, so A⁽²⁾ is no half-yearly insurance."""
     nearby: "Mentions | None" = None
     """What the last few paragraphs mention. A long section may go from one model to another."""
 
@@ -69,6 +72,7 @@ def mentions_in(text: str) -> Mentions:
         tuple(dict.fromkeys(name for name in causes if name != "m")),
         has_states,
         bool(_BRITISH_IN_USE.search(text)),
+        bool(_INSURED_BY_CAUSE.search(text)),
     )
 
 
@@ -119,6 +123,8 @@ def split_route(
         return {}, frequency
     if head == "A" and only.text == "(" and re.fullmatch(r"J=\d+", name):
         return {"cause": int(name[2:])}, frequency
+    if head == "A" and only.text == "(" and mentions.insures_by_cause and name in tuple("123"):
+        return {"cause": int(name)}, frequency
     cause = int(name) if name.isdigit() else mentions.numbers.get(name)
     if not cause or name in bound or head not in _WITH_A_CAUSE:
         return None, upper

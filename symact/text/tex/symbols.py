@@ -212,6 +212,8 @@ class SymbolReader:
             raise Unknown
         else:
             self.options["m"] = self.expression(inside)
+            if self.head == "A" and self.context.mentions.causes:
+                self.context.guesses.append("the upper script of A may be a cause, not a frequency")
 
     def _counts_lives(self, upper: Nodes) -> bool:
         people = [m for m in self.members if not isinstance(m, Term)]
