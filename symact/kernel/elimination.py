@@ -36,7 +36,7 @@ def _eliminated(expr: Expr, basis: list[Expr], problem: Problem, method: str) ->
         if len(found) != 1:
             return None
         form = NormalForm(found[0][1])
-        forms.append(form.normal(found[0][0]))
+        forms.append(form.settled(found[0][0]))
     target, *knowns = to_common_points(sp.Tuple(*forms), form.normal)
     marks = [sp.Dummy(real=True) for _ in basis]
     equations = [known - mark for known, mark in zip(knowns, marks, strict=True)]

@@ -56,10 +56,16 @@ class NormalForm:
         self._antiderivatives = Antiderivatives(self)
 
     def reduced(self, expr: Expr) -> Expr:
+        return self._without_inverses(to_common_points(self.settled(expr), self.normal))
+
+    def settled(self, expr: Expr) -> Expr:
+        """The normal form, with no l past an end and no atom of an inverse matrix."""
         labels = (node.life.label for node in sp.ordered(expr.atoms(Routed)) if is_transition(node))
         self.models = list(dict.fromkeys((*self.models, *map(model_of, labels))))
-        found = to_common_points(self.living(self.normal(expr)), self.normal)
-        return without_inverses(found) if self.models and not self._bound else found
+        return self._without_inverses(self.living(self.normal(expr)))
+
+    def _without_inverses(self, expr: Expr) -> Expr:
+        return without_inverses(expr) if self.models and not self._bound else expr
 
     def living(self, expr: Expr) -> Expr:
         return self.normal(without_the_dead(expr, self.ends, self.facts)) if self.ends else expr

@@ -33,6 +33,7 @@ from symact.problem.lives import laws_in
 from symact.problem.posing import Problem
 from symact.symbols import quantities
 from symact.symbols.base import ABSENT, Actuarial, Label, outermost
+from symact.symbols.routes import Routed
 from symact.symbols.statuses import Joint, Life, Status, Term, joint_members, lives
 from symact.symbols.variables import BY_FORCE
 
@@ -150,7 +151,7 @@ class Relations:
 
     def _normal(self, expr: Expr) -> Expr | None:
         """None if it has cases, or no normal form."""
-        method = "assumption" if any(life.assume for life in expr.atoms(Life)) else "general"
+        method = "assumption" if any(life.is_yearly for life in expr.atoms(Life)) else "flows"
         method = "law" if self.with_law and laws_in(expr) else method
         conditions: dict[Any, None] = {}
         with suppress(SymactError):
@@ -159,7 +160,7 @@ class Relations:
             (piece, known), *others = pieces(start, facts, method)
             if not others:
                 form = NormalForm(known, self.problem.domain.ends)
-                found = form.living(form.normal(piece))
+                found = form.settled(piece)
                 self.conditions |= conditions | form.conditions
                 return found
         return None
@@ -231,6 +232,9 @@ def ranges(symbol: Any, mark: Expr, facts: Facts) -> Iterator[Bound]:
     """Bounds that hold for the symbol under every law, as bounds on its variable."""
     if not isinstance(symbol, Actuarial):
         return
+    if isinstance(symbol, Routed):
+        is_chance = symbol.name in ("p", "q") and not symbol.route.step
+        yield from ((mark, False), (1 - mark, False)) if is_chance else ()
     if isinstance(symbol, (quantities.Survival, quantities.Failure, quantities.Distribution)):
         yield from ((mark, False), (1 - mark, False))
     elif isinstance(symbol, (quantities.Force, quantities.Column, quantities.Variance)):

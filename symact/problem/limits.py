@@ -147,7 +147,7 @@ class _FallingToZero(_Approach):
             return False
         lives = symbol.atoms(Life)
         # Only uniform deaths are continuous in a year that nobody outlives.
-        if any(life.assume not in (None, "udd") for life in lives):
+        if any(life.is_yearly and life.assume != "udd" for life in lives):
             return not self._moves(*symbol.args[: -1 if symbol.discounted else None])
         in_a_term = self._moves(*symbol.atoms(Term))
         if isinstance(symbol, quantities.Benefit):

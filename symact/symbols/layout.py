@@ -55,7 +55,12 @@ def layout(symbol: Any) -> Layout:
     if isinstance(symbol, Routed):
         found = layout(symbol.plain)
         found.route, found.primed = symbol.route, symbol.route.manner == ALONE
-        if symbol.name == "p" and symbol.route.start and found.span is None:
+        if (
+            symbol.name == "p"
+            and symbol.route.start
+            and symbol.route.end in (0, 5)
+            and found.span is None
+        ):
             # Without its left script, p¹⁰ is a power.
             found.span = sp.S.One
         found.remarks |= {"h": sp.Rational(symbol.route.step)} if symbol.route.step else {}

@@ -53,6 +53,7 @@ class Answer(Displayed):
     conditions: tuple[Any, ...] = ()
     assumptions: tuple[str, ...] = ()
     _explain: Callable[[], tuple[Step, ...]] = tuple
+    _in_a_model: bool = False
 
     def __getstate__(self) -> dict[str, Any]:
         """The steps are stored, and the working behind them is not."""
@@ -77,7 +78,11 @@ class Answer(Displayed):
                 if self.needs
                 else "no one more value that was tried would"
             )
-            return Note("the givens do not fix {}; {}", self.expr, more)
+            # Among states and causes, not every relation is found.
+            words = (
+                "no relation was found that fixes" if self._in_a_model else "the givens do not fix"
+            )
+            return Note(words + " {}; {}", self.expr, more)
         values = listed(
             [
                 equation(in_decimals(self.expr), figure(value, _SHOWN_DIGITS))
@@ -165,6 +170,14 @@ def _answer(subject: Expr, exercise: Exercise, digits: int) -> Answer:
     if loose is not None:
         needs: list[Expr] = []
         within(_SECONDS_FOR_NEEDS, partial(one_more_value, loose, exercise, needs))
-        return Answer(subject, (), tuple(needs), (), assumptions, explain)
+        return Answer(
+            subject,
+            (),
+            tuple(needs),
+            (),
+            assumptions,
+            explain,
+            bool(exercise.law and exercise.law.graph),
+        )
     values = tuple(answer(each, digits) for each in found)
     return Answer(subject, values, (), conditions_of(found), assumptions, explain)

@@ -27,12 +27,12 @@ class Hang(BaseException):
     """Not an Exception, so that no handler in symact can swallow it."""
 
 
-def _hang(*_):
+def hang(*_):
     raise Hang
 
 
-def _place(hang):
-    frames = traceback.extract_tb(hang.__traceback__)
+def _place(stop):
+    frames = traceback.extract_tb(stop.__traceback__)
     own = [frame for frame in frames if "site-packages" not in frame.filename][:-1]
     return " > ".join(f"{Path(frame.filename).stem}.{frame.name}" for frame in own[-6:])
 
@@ -129,10 +129,10 @@ def _attempt(verb, case, expected):
                 complaint = f"says that {error}"
         except Unsure:
             kinds.append("abstained")
-        except Hang as hang:
+        except Hang as stop:
             kinds.append("too slow")
             # The other verbs promise no limit on their time.
-            complaint = f"overruns its timeout in {_place(hang)}" if verb == "check" else None
+            complaint = f"overruns its timeout in {_place(stop)}" if verb == "check" else None
         except Exception as error:
             complaint = f"raises {error!r:.200}"
     for warning in caught:
@@ -151,7 +151,7 @@ def compare(case, seconds=20):
             return [Outcome(verb, ["abstained"], None, None) for verb in verbs]
         except Unsure as reason:
             expected = reason
-    previous = signal.signal(signal.SIGALRM, _hang)
+    previous = signal.signal(signal.SIGALRM, hang)
     try:
         for verb in verbs:
             signal.alarm(max(1, round(deadline - time.monotonic())))

@@ -3,6 +3,7 @@
 import math
 import random
 import re
+import signal
 import time
 import warnings
 from itertools import permutations
@@ -10,7 +11,7 @@ from itertools import permutations
 import symact
 
 from .chains import Chain
-from .compare import Outcome
+from .compare import Hang, Outcome, hang
 
 FORCES = {
     "0.03": lambda x: 0.03,
@@ -220,5 +221,13 @@ def compare(seed):
 
 
 def run_seed(seed):
-    start = time.monotonic()
-    return seed, compare(seed), time.monotonic() - start
+    start, previous = time.monotonic(), signal.signal(signal.SIGALRM, hang)
+    signal.alarm(30)
+    try:
+        outcomes = compare(seed)
+    except Hang:
+        outcomes = [Outcome("value", ["too slow"], None, None)]
+    finally:
+        signal.alarm(0)
+        signal.signal(signal.SIGALRM, previous)
+    return seed, outcomes, time.monotonic() - start

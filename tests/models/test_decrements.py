@@ -61,6 +61,11 @@ def test_find_adds_up_the_causes():
     assert find("q(40)", ["q(40, cause=1) = 0.1", "q(40, cause=2) = 0.2"], TWO).result * 10 == 3
 
 
+def test_find_converts_single_rates():
+    singles = ["q(x, cause=1, alone=True) = 0.1", "q(x, cause=2, alone=True) = 0.2"]
+    assert find("q(x, cause=1)", singles, TWO.assuming("udd", alone=True)).result * 100 == 9
+
+
 def test_tables_as_forces_are_uniform_in_each_single_table():
     model = MultiState({"01": LifeTable([0.1]), "02": LifeTable([0.2])})
     assert agrees(value("q(0, cause=1)", model), 0.09, 15)
