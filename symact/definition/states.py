@@ -41,9 +41,13 @@ from symact.symbols.statuses import Joint, LawKey, LawLabel, Life, Ordered, Term
 OfTime = Callable[[Expr], Expr]
 
 
+class NoModelError(LawError):
+    """A symbol has states or a cause, and its life has no graph."""
+
+
 def graph_of(life: Life) -> Graph:
     if life.law is None or life.law.graph is None:
-        raise LawError(
+        raise NoModelError(
             'states and causes need a model; give one such as MultiState({"01": None, "02": None})'
         )
     graph: Graph = life.law.graph

@@ -583,8 +583,8 @@ def variance(payoff: Any, *, given: Any = None) -> Expr:
 def cov(payoff: Any, other: Any, *, given: Any = None) -> Expr:
     """The covariance E[payoff × other] − E[payoff] E[other].
 
-    >>> value(cov(T(60), T(joint(60, 70))), "Exponential(mu=0.04)", digits=6)
-    156.250
+    >>> value(cov(T(60), 2*T(60)), "Exponential(mu=0.04)", digits=6)
+    1250.00
     """
     return quantities.Covariance(exact(payoff), _condition(given), exact(other))
 

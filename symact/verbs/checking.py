@@ -14,6 +14,7 @@ from sympy.core.relational import Relational
 from symact.budget import within
 from symact.deciding.decision import Decision, Outcome
 from symact.deciding.screening import holds_roughly, seems_to_hold
+from symact.definition.states import NoModelError
 from symact.display.page import (
     Block,
     Headline,
@@ -338,7 +339,7 @@ def _decide(
 ) -> Outcome:
     try:
         problem = pose(claim.args, law, assume, where)
-    except NoLimitError as error:
+    except (NoLimitError, NoModelError) as error:
         outcome.objection = str(error)
         return outcome
     return Decision(claim, problem, outcome).run(seconds)

@@ -87,7 +87,12 @@ def test_a_chain_that_takes_a_long_search_is_found():
     [
         ("Integral(floor(t)*diff(q(x, t=t), t), (t, 0, oo)) = e(x)", None, None),
         ("Integral(floor(b), (b, 0, 2)) < Integral(b, (b, 0, 2))", None, None),
-        ('diff(diff(a(x), i), mu) = diff(-v*a(x, pays="I"), mu)', "exponential", "balducci"),
+        pytest.param(
+            'diff(diff(a(x), i), mu) = diff(-v*a(x, pays="I"), mu)',
+            "exponential",
+            "balducci",
+            marks=pytest.mark.slow,
+        ),
     ],
 )
 def test_proofs_with_derivatives_and_constant_integrals_print(claim, law, assume):

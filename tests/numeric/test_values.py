@@ -318,3 +318,8 @@ def test_enclose():
     assert enclose("Abar(first(0.5), n=20)", LifeTable([0.1, 0.5, 1]), i=0) == sp.FiniteSet(1)
     with pytest.raises(SymactError, match="closed form"):
         enclose("adue(65)", SULT, i=0.05)
+
+
+@pytest.mark.slow
+def test_the_covariance_of_a_life_and_a_joint_life():
+    assert agrees(value("cov(T(60), T(joint(60, 70)))", "Exponential(0.04)", digits=6), 156.25, 5)

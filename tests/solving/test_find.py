@@ -104,7 +104,14 @@ def test_two_solutions_that_lie_close_together_are_both_found():
     [
         ("i", "P(A(45))", [], "sult", {"i": 0.05}),
         ("x", "ering(x)", [], "sult", {"x": 68}),
-        ("omega", "A(40)", ["i = 0.05"], "demoivre", {"omega": 103.5, "i": 0.05}),
+        pytest.param(
+            "omega",
+            "A(40)",
+            ["i = 0.05"],
+            "demoivre",
+            {"omega": 103.5, "i": 0.05},
+            marks=pytest.mark.slow,
+        ),
     ],
 )
 def test_an_unknown_is_recovered_from_the_value_that_it_gives(unknown, symbol, others, law, at):
@@ -112,6 +119,7 @@ def test_an_unknown_is_recovered_from_the_value_that_it_gives(unknown, symbol, o
     assert agrees(find(unknown, [given, *others], law).result, at[unknown], 11)
 
 
+@pytest.mark.slow
 def test_an_equation_whose_roots_cannot_be_isolated_is_refused():
     with pytest.raises(UnsupportedError, match="cannot be isolated"):
         find("x", ["q(x, defer=20) = 0.02"], "sult", assume="udd")
