@@ -100,7 +100,7 @@ class Deriver:
         if not has_basis and self.expr.has(Routed):
             return self.expr
         self._products(lambda body, facts: False)
-        self.note(spread(self.expr), "one term for each group of lives")
+        self.note(spread(self.expr), "take each term by itself")
         if self.yearly:
             self._between_whole_ages()
         self._derivatives()
