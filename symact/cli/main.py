@@ -12,7 +12,7 @@ from symact.cli.files import check_files, names_a_file
 from symact.cli.options import law_from, parser, values_from
 from symact.errors import ParseError, SymactError
 from symact.symbols.conditions import Ageing
-from symact.text.arguments import as_curve
+from symact.text.arguments import split_curves
 from symact.text.calls import names_ageing
 
 DONE, BAD_INPUT = 0, 2
@@ -39,14 +39,8 @@ def _value_of(options: argparse.Namespace, law: Any) -> Any:
 
 def _derive(options: argparse.Namespace) -> int:
     law = law_from(options)
-    given = values_from(options)
-    curves = {
-        name: c for name in ("i", "delta") if name in given and (c := as_curve(name, given[name]))
-    }
-    curve, given = (
-        next(iter(curves.values()), None),
-        {n: a for n, a in given.items() if n not in curves},
-    )
+    curves, given = split_curves(values_from(options))
+    curve = curves[0] if curves else None
     derivation = symact.derive(
         options.expr, law, assume=options.assume, where=options.where, i=curve
     )

@@ -88,7 +88,9 @@ class Review:
         """Each sentence, with what its whole section mentions of states and causes."""
         sections: list[list[Sentence]] = [[]]
         for sentence in self._sentences:
-            sections.append([sentence]) if sentence.heading else sections[-1].append(sentence)
+            if sentence.heading:
+                sections.append([])
+            sections[-1].append(sentence)
         for section in sections:
             whole = _mentioned_in(section)
             for place, sentence in enumerate(section):

@@ -56,7 +56,7 @@ class Adjusted(FormulaLaw):
         return Adjusted, (self.base, self.how, self.amount)
 
     def _replaced(self, changes: dict[Symbol, Expr]) -> Law:
-        base = self.base.replaced({s: changes[s] for s in self.base.symbols if s in changes})
+        base = self.base.replaced_as_a_part(changes)
         return _adjusted(base, self.how, self.amount.xreplace(changes))
 
     def with_parameter(self, name: str, value: Expr) -> Law:

@@ -63,9 +63,7 @@ class Couple(Law):
         return (self.shock, *(symbol for law in self._laws for symbol in law.symbols))
 
     def _replaced(self, changes: dict[Symbol, Expr]) -> Law:
-        laws = [
-            law.replaced({s: changes[s] for s in law.symbols if s in changes}) for law in self._laws
-        ]
+        laws = [law.replaced_as_a_part(changes) for law in self._laws]
         return _couple(laws[:2], self.shock.xreplace(changes), laws[2:] or None)
 
     def dies_out(self) -> bool:

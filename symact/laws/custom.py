@@ -59,7 +59,7 @@ class CustomLaw(FormulaLaw):
     def _replaced(self, changes: dict[Symbol, Expr]) -> Law:
         def changed(part: Any) -> Any:
             if isinstance(part, Law):
-                return part.replaced({s: changes[s] for s in part.symbols if s in changes})
+                return part.replaced_as_a_part(changes)
             return part.xreplace(changes) if isinstance(part, Expr) else part
 
         build, *arguments = map(changed, self._recipe)

@@ -328,53 +328,40 @@ class HeligmanPollard2(_ByRates):
         return 1 - 1 / (1 + self.G * self.H**age)
 
 
-class HeligmanPollard3(_ByRates):
+class _WithK(_ByRates):
+    def __init__(
+        self,
+        A: Any = None,
+        B: Any = None,
+        C: Any = None,
+        D: Any = None,
+        E: Any = None,
+        F: Any = None,
+        G: Any = None,
+        H: Any = None,
+        K: Any = None,
+    ) -> None:
+        self._declare(A=A, B=B, C=C, D=D, E=E, F=F, G=G, H=H, K=K)
+        self._require(self.H > 1, "H > 1")
+
+
+class HeligmanPollard3(_WithK):
     """qₓ = A^((x + B)^C) + D exp(−E ln²(x/F)) + G Hˣ/(1 + K G Hˣ).
 
     >>> value(q(80), HeligmanPollard3(0.0005, 0.004, 0.08, 0.001, 10, 17, 0.00005, 1.1, 2), digits=4)
     0.08503
     """
 
-    def __init__(
-        self,
-        A: Any = None,
-        B: Any = None,
-        C: Any = None,
-        D: Any = None,
-        E: Any = None,
-        F: Any = None,
-        G: Any = None,
-        H: Any = None,
-        K: Any = None,
-    ) -> None:
-        self._declare(A=A, B=B, C=C, D=D, E=E, F=F, G=G, H=H, K=K)
-        self._require(self.H > 1, "H > 1")
-
     def _ageing(self, age: Expr) -> Expr:
         return 1 / (self.K + 1 / (self.G * self.H**age))
 
 
-class HeligmanPollard4(_ByRates):
+class HeligmanPollard4(_WithK):
     """qₓ = A^((x + B)^C) + D exp(−E ln²(x/F)) + G H^(x^K)/(1 + G H^(x^K)).
 
     >>> value(q(80), HeligmanPollard4(0.0005, 0.004, 0.08, 0.001, 10, 17, 0.00005, 1.1, 1.01), digits=4)
     0.1260
     """
-
-    def __init__(
-        self,
-        A: Any = None,
-        B: Any = None,
-        C: Any = None,
-        D: Any = None,
-        E: Any = None,
-        F: Any = None,
-        G: Any = None,
-        H: Any = None,
-        K: Any = None,
-    ) -> None:
-        self._declare(A=A, B=B, C=C, D=D, E=E, F=F, G=G, H=H, K=K)
-        self._require(self.H > 1, "H > 1")
 
     def _ageing(self, age: Expr) -> Expr:
         return 1 - 1 / (1 + self.G * self.H ** (age**self.K))

@@ -140,6 +140,10 @@ class Law:
     def replaced(self, changes: dict[Symbol, Expr]) -> Law:
         return _replaced(self, frozenset((s, new) for s, new in changes.items() if s != new))
 
+    def replaced_as_a_part(self, changes: dict[Symbol, Expr]) -> Law:
+        """`changes` are those of a law that holds this one, and may name other symbols."""
+        return self.replaced({s: changes[s] for s in self.symbols if s in changes})
+
     def with_parameter(self, name: str, value: Expr) -> Law:
         """The law with another value for one of its parameters, which may have been a number."""
         return self.replaced({self.parameters[name]: value})

@@ -16,6 +16,7 @@ from symact.laws.catalogue import Exponential
 from symact.laws.custom import CustomLaw
 from symact.laws.law import AGE, BUILDERS, RADIX, Law, written
 from symact.laws.yearly import assumption_name, interpolated, underlying
+from symact.symbols.routes import edge_name
 from symact.symbols.statuses import Life
 from symact.symbols.variables import RATE_NAMES, exact, x
 
@@ -62,10 +63,6 @@ class Graph:
         if (start, end) not in self.edges:
             known = ", ".join(map(edge_name, self.edges))
             raise LawError(f"the model has no transition from {start} to {end}; it has {known}")
-
-
-def edge_name(edge: Edge) -> str:
-    return ("," if max(edge) > 9 else "").join(map(str, edge))
 
 
 def _edge(key: Any) -> Edge:
@@ -217,10 +214,9 @@ class MultiState(Law):
         return tuple(symbol for law in self.forces.values() for symbol in law.symbols)
 
     def _replaced(self, changes: dict[Symbol, Expr]) -> Law:
-        def changed(law: Law) -> Law:
-            return law.replaced({s: changes[s] for s in law.symbols if s in changes})
-
-        return MultiState({edge: changed(law) for edge, law in self.forces.items()})
+        return MultiState(
+            {edge: law.replaced_as_a_part(changes) for edge, law in self.forces.items()}
+        )
 
     def assuming(self, assume: str, *, alone: Any = False) -> Law:
         """The assumption holds in the multiple decrement table, or with `alone` in each single one.

@@ -51,7 +51,7 @@ def with_mean_entries(product: Expr) -> Expr | None:
     """Entries to a state that cannot be entered twice are fewer than the lives that are left to make them.
 
     So over a year they are bounded as the chance is, however large the force gets.
-    ."""
+    """
     for chance in filter(is_solved, product.args):
         life, source = chance.life, chance.route.end
         for force in (each for each in product.args if isinstance(each, Routed)):

@@ -9,7 +9,7 @@ from sympy import Basic, Expr
 
 from symact.symbols import quantities
 from symact.symbols.base import ABSENT, Label
-from symact.symbols.routes import ALONE, IN_STATE, STAYS, Route, Routed
+from symact.symbols.routes import ALONE, IN_STATE, STAYS, Route, Routed, edge_name
 from symact.symbols.statuses import Joint, Status, Term, joint_members
 from symact.symbols.variables import i
 
@@ -47,7 +47,7 @@ def route_script(parts: Layout, barred: Callable[[str], str]) -> str:
     if route.manner not in (IN_STATE, STAYS) and route.start == 0:
         # A⁽²⁾ is paid half-yearly, so there the cause is named by its random variable.
         return f"(J={route.end})" if parts.letter == "A" and not parts.accent else f"({route.end})"
-    pair = ("," if max(route.start, route.end) > 9 else "").join(map(str, route[1:3]))
+    pair = edge_name((route.start, route.end))
     return barred(pair) if route.manner == STAYS else pair
 
 

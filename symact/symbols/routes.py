@@ -123,6 +123,10 @@ def is_share(node: Basic) -> bool:
     return isinstance(node, Routed) and node.route.manner == SHARE
 
 
+def edge_name(edge: tuple[int, int]) -> str:
+    return ("," if max(edge) > 9 else "").join(map(str, edge))
+
+
 def _state(value: Any) -> int:
     if isinstance(value, bool) or not hasattr(value, "__index__") or value < 0:
         raise NotationError(f"a state or cause cannot be {value!r:.30}; give a whole number from 0")

@@ -108,3 +108,10 @@ def as_curve(name: str, rate: Any) -> Interest | None:
         return rate
     formula = as_expression(rate) if name == "delta" and isinstance(rate, (str, Basic)) else S.Zero
     return Interest.force(formula) if any(s.name == "t" for s in formula.free_symbols) else None
+
+
+def split_curves(values: dict[str, Any]) -> tuple[list[Interest], dict[str, Any]]:
+    """The rates among the values that vary with time, and the other values."""
+    found = {name: as_curve(name, values[name]) for name in ("i", "delta") if name in values}
+    others = {name: value for name, value in values.items() if not found.get(name)}
+    return list(filter(None, found.values())), others

@@ -11,23 +11,24 @@ from symact.numeric.binding import Valuation, bind
 from symact.numeric.digits import settled
 from symact.problem.letters import refuse_second_values
 from symact.symbols.variables import RATE_NAMES
-from symact.text.arguments import as_assumption, as_curve, as_expression, as_law, unusual_letters
+from symact.text.arguments import (
+    as_assumption,
+    as_expression,
+    as_law,
+    split_curves,
+    unusual_letters,
+)
 
 
 def valuation_of(expr: Any, law: Any, assume: str | None, symbols: dict[str, Any]) -> Valuation:
     law = as_law(law)
-    curves = {
-        name: c
-        for name in ("i", "delta")
-        if name in symbols and (c := as_curve(name, symbols[name]))
-    }
-    others = {name: number for name, number in symbols.items() if name not in curves}
+    curves, others = split_curves(symbols)
     given = {name: as_expression(number) for name, number in others.items() if number is not None}
     refuse_second_values(law, given)
     typed = as_expression(expr, unusual_letters(given))
     if curves and len(curves) + len(given.keys() & RATE_NAMES) > 1:
         raise DomainError("the rate of interest is given twice; give only one")
-    for curve in curves.values():
+    for curve in curves:
         typed = under_curve(typed, curve, given)
     return bind(typed, law, as_assumption(assume), given)
 

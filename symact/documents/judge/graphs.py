@@ -9,8 +9,8 @@ from itertools import islice, permutations
 
 from sympy import Basic
 
-from symact.laws.states import Edge, Graph, MultiState, edge_name
-from symact.symbols.routes import IN_STATE, STAYS, Routed
+from symact.laws.states import Edge, Graph, MultiState
+from symact.symbols.routes import IN_STATE, STAYS, Routed, edge_name
 from symact.text.tex.routes import Mentions
 
 _MOST_GRAPHS = 12

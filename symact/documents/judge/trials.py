@@ -23,13 +23,13 @@ from symact.documents.scope.cues import Cue, Strength
 from symact.documents.scope.directives import Basis
 from symact.documents.scope.sections import Setting
 from symact.errors import SymactError
-from symact.laws.states import MultiState, edge_name
+from symact.laws.states import MultiState
 from symact.laws.yearly import ASSUMPTIONS
 from symact.symbols import builders as b
 from symact.symbols.base import Actuarial, outermost, uses_interest
 from symact.symbols.opaque import Opaque
 from symact.symbols.quantities import ContinuousAnnuity, UniformFactor
-from symact.symbols.routes import Routed
+from symact.symbols.routes import Routed, edge_name
 from symact.symbols.statuses import Life
 from symact.symbols.steps import Note
 from symact.symbols.variables import RATES, i, k, n, named, x
