@@ -112,6 +112,6 @@ def as_curve(name: str, rate: Any) -> Interest | None:
 
 def split_curves(values: dict[str, Any]) -> tuple[list[Interest], dict[str, Any]]:
     """The rates among the values that vary with time, and the other values."""
-    found = {name: as_curve(name, values[name]) for name in ("i", "delta") if name in values}
+    found = {name: as_curve(name, rate) for name, rate in values.items() if name in ("i", "delta")}
     others = {name: value for name, value in values.items() if not found.get(name)}
     return list(filter(None, found.values())), others
