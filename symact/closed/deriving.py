@@ -237,8 +237,9 @@ class Deriver:
         expr = inserted(self.expr)
         if expr.has(Total) or any(not isinstance(underlying(law), LifeTable) for law in self.laws):
             expr = one_rate(expr)
+        reason = self._law_in_words() if expr != self.expr else "split where the formula changes"
         expr = by_periods(cut_ranges(expr, sheet.facts), sheet.facts)
-        self.note(cut_ranges(expr, sheet.facts), self._law_in_words())
+        self.note(cut_ranges(expr, sheet.facts), reason)
         self.note(
             through_resolvents(self.expr, sheet),
             Note(

@@ -20,10 +20,8 @@ from symact.symbols.variables import RATE_NAMES, i
 def under_curve(expr: Basic, curve: Interest, given: dict[str, Expr] | None = None) -> Basic:
     """A symbol with a rate of its own keeps it. `given` holds the values of letters, where known."""
     values = {s: (given or {})[s.name] for s in expr.free_symbols if s.name in (given or {})}
-    for symbol in expr.atoms(quantities.Benefit, Routed):
-        plain = getattr(symbol, "plain", symbol)
-        if isinstance(plain, quantities.Benefit) and plain.rate == i:
-            curve.require_until(_last_payment(plain).xreplace(values))
+    for time in _last_payments(expr):
+        curve.require_until(time.xreplace(values))
     found = _rewritten(expr, curve)
     if any(symbol.name in RATE_NAMES for symbol in found.free_symbols):
         raise UnsupportedError(
@@ -31,6 +29,16 @@ def under_curve(expr: Basic, curve: Interest, given: dict[str, Expr] | None = No
             "write the curve's v(t) for a power of v"
         )
     return found
+
+
+def covered(expr: Basic, curve: Interest) -> list[Basic]:
+    """The conditions under which no payment falls after the end of the curve."""
+    return [time <= curve.end for time in _last_payments(expr) if curve.end is not S.Infinity]
+
+
+def _last_payments(expr: Basic) -> list[Expr]:
+    plain = (getattr(s, "plain", s) for s in sp.ordered(expr.atoms(quantities.Benefit, Routed)))
+    return [_last_payment(s) for s in plain if isinstance(s, quantities.Benefit) and s.rate == i]
 
 
 def _rewritten(expr: Any, curve: Interest) -> Basic:

@@ -18,7 +18,7 @@ from symact.algebra.kinks import resolved
 from symact.algebra.signs import is_nonzero
 from symact.closed.deriving import Deriver
 from symact.closed.worksheet import Worksheet
-from symact.definition.curves import under_curve
+from symact.definition.curves import covered, under_curve
 from symact.display.page import (
     Block,
     Prose,
@@ -234,9 +234,11 @@ def derive(
     if i is not None:
         if (curve := as_curve("i", i)) is None:
             raise DomainError("i takes an Interest curve here; put a fixed rate in with .at(i=...)")
-        found = derive(under_curve(as_expression(expr), curve), law, assume=assume, where=where)
+        typed = as_expression(expr)
+        discounted, needs = under_curve(typed, curve), [as_condition(where), *covered(typed, curve)]
+        found = derive(discounted, law, assume=assume, where=needs)
         assumptions = (*found.assumptions, f"the discount factors are those of {curve}")
-        return replace(found, expr=as_expression(expr), assumptions=assumptions)
+        return replace(found, expr=typed, assumptions=assumptions)
     request = (expr, as_law(law), as_assumption(assume), where)
     found = _derivation(as_expression(expr), *request[1:3], as_condition(where))
     if as_condition(where).has(Life):

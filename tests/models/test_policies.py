@@ -5,6 +5,7 @@ import sympy as sp
 
 from symact import (
     Couple,
+    DomainError,
     Interest,
     Policy,
     StandardUltimate,
@@ -162,3 +163,13 @@ def test_a_policy_value_uses_the_forward_rates():
 def test_bad_input(call, cause):
     with pytest.raises(SymactError, match=cause):
         call()
+
+
+def test_a_derivation_under_a_curve_that_ends_limits_the_term():
+    found = derive("a(term(n))", i=Interest.spot([0.03, 0.04]))
+    assert agrees(found.at(n=2), 1 / 1.03 + 1 / 1.04**2, 12)
+    assert "n <= 2" in map(str, found.conditions)
+    with pytest.raises(DomainError):
+        found.at(n=3)
+    reasons = [str(step.reason) for step in found.steps]
+    assert "split where the formula changes" in reasons
